@@ -12,7 +12,7 @@ from esoapp.accounting.base.arrays import Days, Ints, Mask
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.book.book import Book
 from esoapp.messages import Message
-from esoapp.problems import Problem, Refused
+from esoapp.problems import Problem
 
 _ADVICE = "Give it, or have it valued."
 _NEW_TARGET = Message(
@@ -115,9 +115,3 @@ def _problem(book: Book, missing_input: MissingInput, grant: str, day: date) -> 
     events = event_values(book).unvalued if missing_input is MissingInput.MODIFICATION else []
     new_target = any(each.new_target and (each.grant, each.date) == (grant, day) for each in events)
     return Problem((_NEW_TARGET if new_target else missing_input.value).fill(grant=grant, date=day))
-
-
-def refuse_if_missing(book: Book, missing_inputs: Iterable[MissingLines]) -> None:
-    """Raises `Refused` if any input is missing."""
-    if missing := problems(book, missing_inputs):
-        raise Refused(missing)

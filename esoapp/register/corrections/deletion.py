@@ -4,6 +4,7 @@ from django.db.models import Exists, OuterRef
 
 from esoapp.messages import Message
 from esoapp.problems import Refused
+from esoapp.register.corrections.refusals import unknown_grant, unknown_holder
 from esoapp.register.queries.directory import has_grant, has_holder
 from esoapp.register.queries.grant_price import grant_price
 from esoapp.register.store.changes import Author
@@ -27,13 +28,7 @@ def delete_grant(grant: str, author: Author, *, with_price: bool | None = None) 
 
     def work(edit: Edit) -> None:
         if not has_grant(grant):
-            raise Refused(
-                Message(
-                    "unknown_grant",
-                    "The book has no grant called {grant}. It may have been renamed or deleted.",
-                    grant=grant,
-                )
-            )
+            raise unknown_grant(grant)
         _delete(edit, with_price, grant=grant)
         edit.receipt.heading = f"Deleted grant {grant}."
 
@@ -45,13 +40,7 @@ def delete_holder(holder: str, author: Author) -> Receipt:
 
     def work(edit: Edit) -> None:
         if not has_holder(holder):
-            raise Refused(
-                Message(
-                    "unknown_holder",
-                    "The book has no holder called {holder}. They may have been renamed or deleted.",
-                    holder=holder,
-                )
-            )
+            raise unknown_holder(holder)
         _delete(edit, None, holder=holder)
         edit.receipt.heading = f"Deleted holder {holder}."
 

@@ -7,6 +7,7 @@ from typing import Any
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
 from esoapp.register.corrections.grant_dates import redated, redated_tranche, unmoved_dates
+from esoapp.register.corrections.refusals import unknown_grant
 from esoapp.register.corrections.schedules import SCHEDULE_TERMS, rescheduled
 from esoapp.register.incoming.validation import cell_error
 from esoapp.register.queries.grant_price import grant_price
@@ -46,13 +47,7 @@ def correct_grant(grant: str, terms: Row, author: Author, *, move_dates: bool = 
         spread = not terms.keys().isdisjoint(VESTING_TERMS)
         before = records_of([t for t in tables_naming("grant") if spread or t is not LINES], grant=grant)
         if not before[GRANT_TERMS]:
-            raise Refused(
-                Message(
-                    "unknown_grant",
-                    "The book has no grant called {grant}. It may have been renamed or deleted.",
-                    grant=grant,
-                )
-            )
+            raise unknown_grant(grant)
         after = with_terms(before, terms, edit.receipt.notes, move_dates=move_dates)
         granted = before[GRANT_TERMS][0]["grant_date"], after[GRANT_TERMS][0]["grant_date"]
         before[PRICES], after[PRICES] = _prices(grant, *granted, terms.get("share_price"), edit.receipt.notes)

@@ -12,6 +12,7 @@ from esoapp.messages import Message
 from esoapp.models import Close, OpeningBalance, Segment
 from esoapp.naming import grants_named
 from esoapp.problems import Problem, Refused
+from esoapp.register.corrections.refusals import unknown_holder
 from esoapp.register.incoming.holder_labels import with_labels_of
 from esoapp.register.incoming.validation import cell_error
 from esoapp.register.loading import load_book
@@ -100,13 +101,7 @@ def merge_holders(holder: str, into: str, author: Author, *, used_in_files: bool
 
     def work(edit: Edit) -> None:
         if not has_holder(holder):
-            raise Refused(
-                Message(
-                    "unknown_holder",
-                    "The book has no holder called {holder}. They may have been renamed or deleted.",
-                    holder=holder,
-                )
-            )
+            raise unknown_holder(holder)
         if into == holder or not has_holder(into):
             message = (
                 Message("cannot_merge", "is the same holder")

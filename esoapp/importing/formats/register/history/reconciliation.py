@@ -59,13 +59,7 @@ class RegisterReconciliation:
         for place, balance, events in self._stating(LAPSES):
             excess = self._book.lapsed[place] - (balance.lapsed or 0)
             if excess > 0 and events and not self._book.split[place]:
-                self._differ(
-                    balance,
-                    "lapsed",
-                    Message(
-                        "lapsed_differs", "the book has {lapsed:,} lapsed", lapsed=self._book.lapsed[place]
-                    ),
-                )
+                self._lapsed_differs(place)
                 again[place] = min(event["date"] for event in self._withdraw_latest(LAPSES, events, excess))
             elif excess <= 0:
                 self._redated(place, LAPSES, events, -excess)
@@ -116,13 +110,7 @@ class RegisterReconciliation:
                 warning = message + ", but the sheet's own figure was used"
                 self._edit.receipt.warnings.append(balance.problem("lapsed", warning))
             else:
-                self._differ(
-                    balance,
-                    "lapsed",
-                    Message(
-                        "lapsed_differs", "the book has {lapsed:,} lapsed", lapsed=self._book.lapsed[place]
-                    ),
-                )
+                self._lapsed_differs(place)
             found[place] = leaver["date"]
             if (balance.grant, balance.holder) not in done:
                 done.add((balance.grant, balance.holder))
@@ -321,6 +309,10 @@ class RegisterReconciliation:
                 day=day,
             )
             self._fail(place, balance.problem("lapsed", message))
+
+    def _lapsed_differs(self, place: int) -> None:
+        message = Message("lapsed_differs", "the book has {lapsed:,} lapsed", lapsed=self._book.lapsed[place])
+        self._differ(self._balances[place], "lapsed", message)
 
     def _differ(self, balance: SheetBalance, name: str, message: str) -> None:
         problem = balance.problem(
