@@ -11,14 +11,14 @@ from django.db import models
 from django.db.migrations.recorder import MigrationRecorder
 
 from esoapp.database.context import book_connection
-from esoapp.models import CacheEntry, ExportPiece
+from esoapp.models import ApiToken, CacheEntry, ExportPiece
 
 FORMAT = "esoapp backup 1"
 MANIFEST = "manifest.json"
 # Django makes these again by itself, and a session must not outlive the server that it was opened on.
 REMADE_APPS = {"auth", "contenttypes", "sessions"}
-# An export is dropped after a day, and must not live on in a backup.
-_PASSING = (CacheEntry._meta.label, ExportPiece._meta.label)
+# An export is dropped after a day, and must not live on in a backup. Nor may a restore revive a revoked API token.
+_PASSING = (ApiToken._meta.label, CacheEntry._meta.label, ExportPiece._meta.label)
 
 
 def kept_models(apps: Apps = current_apps) -> dict[str, type[models.Model]]:

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 FIRST_BOOK = DEFAULT_DB_ALIAS
 # These serve the whole installation, as do the models of other apps, and need no book.
-_INSTALLATION_MODELS = {"account", "activity", "cacheentry"}
+_INSTALLATION_MODELS = {"account", "activity", "apitoken", "cacheentry"}
 
 _current: ContextVar[str] = ContextVar("current_book")
 _books_used = {FIRST_BOOK}

@@ -4,6 +4,8 @@ from esoapp.models.access import Account as Account
 from esoapp.models.access import Activity as Activity
 from esoapp.models.access import CacheEntry as CacheEntry
 from esoapp.models.access import Role as Role
+from esoapp.models.api import ApiToken as ApiToken
+from esoapp.models.api import ApiWrite as ApiWrite
 from esoapp.models.awards import GrantTerms as GrantTerms
 from esoapp.models.awards import HolderDetails as HolderDetails
 from esoapp.models.awards import Line as Line
