@@ -13,7 +13,7 @@ from esoapp.register.cache.membership import membership_of
 from esoapp.register.loading.columns import read
 from esoapp.register.loading.parts import id_list_sql
 from esoapp.register.schema.definitions import Row, Table
-from esoapp.register.store.records import as_rows, current_facts, value_filter
+from esoapp.register.store.records import as_rows, current_facts, value_filter, with_records
 from esoapp.register.tables import TABLES
 from esoapp.register.tables.awards import GRANT_TERMS, LINES, TRANCHES
 from esoapp.register.tables.lifecycle import CANCELLATIONS, SPLITS
@@ -50,7 +50,7 @@ def grant_timeline(terms: Row) -> EventTimeline:
     members = membership_of(terms["grant"])
     cohorts = Segment.objects.filter(pk__in=id_list_sql(members.segments)).values("cohort")
     found = [Event(terms["grant_date"], GRANT_TERMS, terms)]
-    for table in event_tables("grant"):
+    for table in with_records(event_tables("grant")):
         wanted = value_filter(table, "grant", terms["grant"])
         if table is CANCELLATIONS:
             wanted |= Q(replaced_by__reference=terms["grant"])
@@ -80,7 +80,7 @@ def holder_timeline(holder: str) -> EventTimeline:
     terms = current_facts(GRANT_TERMS).filter(grant__in=grants)
     granted = terms.order_by("-grant_date")[: MAX_EVENTS + 1]
     found = [Event(row["grant_date"], GRANT_TERMS, row) for row in as_rows(GRANT_TERMS, granted)]
-    for table in event_tables("holder"):
+    for table in with_records(event_tables("holder")):
         theirs = value_filter(table, "holder", holder)
         found += _latest(
             table, theirs | Q(holder=None, grant__in=grants) if "grant" in table.by_name else theirs

@@ -32,11 +32,20 @@ def current_facts(table: Table) -> QuerySet[Any]:
 
 def touched_by(change: Change, tables: Sequence[Table]) -> list[Table]:
     """The tables in whose models a change added or deleted a record. One query, since every save and preview asks."""
+    return _having(tables, "recorded_id = %s OR withdrawn_id = %s", [change.pk] * 2)
+
+
+def with_records(tables: Sequence[Table]) -> list[Table]:
+    """The tables whose models have ever held a record. One query, to save one for each table that is not used."""
+    return _having(tables, "1 = 1", [])
+
+
+def _having(tables: Sequence[Table], condition: str, parameters: list[int]) -> list[Table]:
     connection = book_connection()
     names = (connection.ops.quote_name(model_of(table)._meta.db_table) for table in tables)
-    tests = [f"EXISTS(SELECT 1 FROM {name} WHERE recorded_id = %s OR withdrawn_id = %s)" for name in names]
+    tests = [f"EXISTS(SELECT 1 FROM {name} WHERE {condition})" for name in names]
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {', '.join(tests)}", [change.pk] * 2 * len(tests))
+        cursor.execute(f"SELECT {', '.join(tests)}", parameters * len(tests))
         return list(compress(tables, cursor.fetchone()))
 
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from esoapp import models
 from esoapp.jobs.submitting import submit
 from esoapp.models import Cancellation, Change, Job, Modification, Valuation
+from esoapp.register.loading.parts import id_list_sql
 from esoapp.register.schema.effects import ValuationUse
 from esoapp.register.store.changes import Author
 from esoapp.register.store.effects import of_a_grant, of_no_grant, used_in_valuation
@@ -64,7 +65,9 @@ def _causes(edits: QuerySet[Change]) -> Iterator[tuple[str, QuerySet[Any]]]:
     for rows in (*values, *of_a_grant(ValuationUse.EVENT_TERMS, ValuationUse.HOLDINGS)):
         yield "withdrawn", rows.filter(followed, withdrawn__isnull=False, withdrawn__in=edits)
     # A new tranche or cohort. One from an import waits, as a new grant does.
-    yield "recorded", models.Line.objects.filter(valued, recorded__in=edits.exclude(kind="import"))
+    # The ids are written out, since PostgreSQL would read every line for a subquery.
+    typed = id_list_sql(edits.exclude(kind="import").values_list("id", flat=True))
+    yield "recorded", models.Line.objects.filter(valued, recorded__in=typed)
 
 
 def _shared_causes(edits: QuerySet[Change]) -> Iterator[int]:
