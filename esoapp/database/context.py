@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 FIRST_BOOK = DEFAULT_DB_ALIAS
 # These serve the whole installation, as do the models of other apps, and need no book.
-_INSTALLATION_MODELS = {"account", "activity", "apitoken", "cacheentry"}
+_INSTALLATION_MODELS = {"account", "activity", "apitoken", "cacheentry", "membership", "tenant"}
 
 _current: ContextVar[str] = ContextVar("current_book")
 _books_used = {FIRST_BOOK}
@@ -112,11 +112,16 @@ def advisory_key(purpose: int) -> int:
     return int.from_bytes(blake2b(f"{purpose} {book}".encode(), digest_size=8).digest(), signed=True)
 
 
+def serves_installation(model: type[Model]) -> bool:
+    """Whether a model's rows are the whole installation's, and so are kept only in the first database."""
+    return model._meta.app_label != "esoapp" or model._meta.model_name in _INSTALLATION_MODELS
+
+
 class BookRouter:
     """The database router that sends each of the book's models to the current book."""
 
     def db_for_read(self, model: type[Model], instance: Model | None = None, **_: Any) -> str:
-        if model._meta.app_label != "esoapp" or model._meta.model_name in _INSTALLATION_MODELS:
+        if serves_installation(model):
             return DEFAULT_DB_ALIAS
         book = current_book()
         if instance is not None and instance._state.db not in (None, book):

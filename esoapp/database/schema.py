@@ -2,13 +2,28 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from hashlib import blake2b
 
 from django.apps import apps
 from django.apps.registry import Apps
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from esoapp.database.context import book_atomic, book_connection
+
+
+@cache
+def known_migrations() -> tuple[tuple[str, str], ...]:
+    """The app and the name of every migration that this release has."""
+    return tuple(sorted(MigrationLoader(None).disk_migrations))
+
+
+@cache
+def schema_version() -> str:
+    """A digest of this release's migrations, by which a book is known to be up to date without opening it."""
+    return blake2b(repr(known_migrations()).encode(), digest_size=16).hexdigest()
 
 
 @contextmanager

@@ -3,6 +3,8 @@
 from esoapp.models.access import Account as Account
 from esoapp.models.access import Activity as Activity
 from esoapp.models.access import CacheEntry as CacheEntry
+from esoapp.models.access import CompanyAccess as CompanyAccess
+from esoapp.models.access import Membership as Membership
 from esoapp.models.access import Role as Role
 from esoapp.models.api import ApiToken as ApiToken
 from esoapp.models.api import ApiWrite as ApiWrite
@@ -49,6 +51,7 @@ from esoapp.models.jobs import ExportPiece as ExportPiece
 from esoapp.models.jobs import Job as Job
 from esoapp.models.jobs import JobStep as JobStep
 from esoapp.models.names import FormerName as FormerName
+from esoapp.models.tenants import Tenant as Tenant
 from esoapp.models.valuations import Assumption as Assumption
 from esoapp.models.valuations import Price as Price
 from esoapp.models.valuations import Valuation as Valuation

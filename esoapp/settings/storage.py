@@ -7,6 +7,7 @@ import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from esoapp.home import home_folder, stored_secret
+from esoapp.settings.databases import Databases
 
 HOME = home_folder()
 HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -49,7 +50,7 @@ def _database(url: str | None) -> dict[str, Any]:
         raise ImproperlyConfigured("DATABASE_URL: expected postgres://user:password@host:5432/name") from None
 
 
-DATABASES: dict[str, Any] = {"default": _database(os.environ.get("DATABASE_URL"))}
+DATABASES = Databases(_database(os.environ.get("DATABASE_URL")), HOME / "companies")
 DATABASE_ROUTERS = ["esoapp.database.context.BookRouter"]
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -14,7 +14,7 @@ from esoapp.register.tables.awards import LINES
 
 
 @dataclass(frozen=True)
-class Membership:
+class GrantMembership:
     """The ids of one grant's holders and segments, and its totals by tranche."""
 
     holders: Ints
@@ -23,20 +23,22 @@ class Membership:
     by_tranche: dict[int, dict[str, int]]
 
 
-def membership_of(grant: str) -> Membership:
+def membership_of(grant: str) -> GrantMembership:
     """The current holders, segments and tranche totals of a grant, from the cache."""
     return _array_cache(current_book(), grant)()
 
 
 @lru_cache(maxsize=16)
-def _array_cache(_book: str, grant: str) -> ArrayCache[Membership]:
+def _array_cache(_book: str, grant: str) -> ArrayCache[GrantMembership]:
     columns = "tranche", "holder", "segment", "quantity"
     return ArrayCache(Line, columns, _summed, [value_filter(LINES, "grant", grant)])
 
 
-def _summed(lines: Columns) -> Membership:
+def _summed(lines: Columns) -> GrantMembership:
     holders, segments = (np.flatnonzero(np.bincount(lines[name])) for name in ("holder", "segment"))
     numbers, tranche, counts = np.unique(lines["tranche"], return_inverse=True, return_counts=True)
     totals = sums(tranche, lines["quantity"], len(numbers))
     held = zip(numbers.tolist(), totals.tolist(), counts.tolist(), strict=True)
-    return Membership(holders, segments, {n: {"units": units, "lines": count} for n, units, count in held})
+    return GrantMembership(
+        holders, segments, {n: {"units": units, "lines": count} for n, units, count in held}
+    )

@@ -1,0 +1,55 @@
+"""Making and removing a company's database: a SQLite file, or a PostgreSQL schema."""
+
+from pathlib import Path
+from secrets import token_hex
+
+from django.apps import apps
+from django.conf import settings
+from django.db import connections
+from django.db.migrations.recorder import MigrationRecorder
+
+from esoapp.database.connections import visiting
+from esoapp.database.context import FIRST_BOOK, book_connection
+from esoapp.database.schema import known_migrations, schema_transaction
+from esoapp.settings.databases import COMPANY_PREFIX, is_company_book
+
+
+def new_book_name() -> str:
+    """A name for a book. It says nothing of the company, which can therefore be renamed."""
+    return COMPANY_PREFIX + token_hex(6)
+
+
+def create_book(book: str) -> None:
+    """Makes an empty, up-to-date database. Its tables come from the models, which is far quicker than migrating."""
+    assert is_company_book(book)
+    if connections[FIRST_BOOK].vendor == "sqlite":
+        _file_of(book).parent.mkdir(mode=0o700, exist_ok=True)
+        _file_of(book).touch(mode=0o600, exist_ok=False)
+    with visiting(book), schema_transaction():
+        connection = book_connection()
+        with connection.schema_editor() as editor:
+            if connection.vendor == "postgresql":
+                editor.execute(f"CREATE SCHEMA {book}")
+            recorded = MigrationRecorder.Migration
+            for model in (*apps.get_models(), recorded):
+                if model._meta.managed and not model._meta.proxy:
+                    editor.create_model(model)
+        recorded.objects.using(book).bulk_create(
+            recorded(app=app, name=name) for app, name in known_migrations()
+        )
+
+
+def drop_book(book: str) -> None:
+    """Removes a book that never became a company's, if it is there."""
+    assert is_company_book(book)
+    if connections[FIRST_BOOK].vendor == "sqlite":
+        for ending in ("", "-wal", "-shm"):
+            Path(f"{_file_of(book)}{ending}").unlink(missing_ok=True)
+        return
+    with visiting(book), book_connection().cursor() as cursor:
+        cursor.execute(f"DROP SCHEMA IF EXISTS {book} CASCADE")
+
+
+def _file_of(book: str) -> Path:
+    path: Path = settings.DATABASES.file_of(book)  # type: ignore[attr-defined]
+    return path
