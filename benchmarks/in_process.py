@@ -58,11 +58,11 @@ def _turn_leaver(grant: str, holder: str, step: int) -> None:
 
     from esoapp.models import Leaver
     from esoapp.register.schema.definitions import Rows
-    from esoapp.register.store.changes import Author
+    from esoapp.register.store.changes import Author, AuthorKind
     from esoapp.register.tables.events import LEAVERS
     from esoapp.register.writing.operations import record, withdraw
 
-    author = Author("benchmark", timezone.now())
+    author = Author("benchmark", timezone.now(), kind=AuthorKind.COMMAND_LINE)
     if step > 0:
         record([Rows.of(LEAVERS, [{"date": date(2025, 6, 30), "holder": holder, "grant": grant}])], author)
     else:
@@ -73,12 +73,17 @@ def _turn_line(grant: str, holder: str, step: int) -> None:
     from django.utils import timezone
 
     from esoapp.models import Line
-    from esoapp.register.store.changes import Author
+    from esoapp.register.store.changes import Author, AuthorKind
     from esoapp.register.tables.awards import LINES
     from esoapp.register.writing.operations import correct
 
     line = Line.objects.current().get(grant__reference=grant, holder__reference=holder, tranche=1)
-    correct(LINES, line.pk, {"quantity": line.quantity + step}, Author("benchmark", timezone.now()))
+    correct(
+        LINES,
+        line.pk,
+        {"quantity": line.quantity + step},
+        Author("benchmark", timezone.now(), kind=AuthorKind.COMMAND_LINE),
+    )
 
 
 def closes(count: int) -> None:
@@ -88,11 +93,11 @@ def closes(count: int) -> None:
     from esoapp.closing.closes import close
     from esoapp.models import Holder, Line
     from esoapp.register.schema.definitions import Rows
-    from esoapp.register.store.changes import Author
+    from esoapp.register.store.changes import Author, AuthorKind
     from esoapp.register.tables import TABLES
     from esoapp.register.writing.operations import record
 
-    author = Author("benchmark", timezone.now())
+    author = Author("benchmark", timezone.now(), kind=AuthorKind.COMMAND_LINE)
     # In both books, every fifth holder from the third has no events.
     holders = list(Holder.objects.order_by("reference").values_list("reference", flat=True)[2::5])
     for month, holder in zip(range(count), holders, strict=False):

@@ -50,11 +50,11 @@ def _timed_batch(grants: int) -> tuple[float, float, float]:
     from django.utils import timezone
 
     from esoapp.models import Job, Valuation
-    from esoapp.register.store.changes import Author
+    from esoapp.register.store.changes import Author, AuthorKind
     from esoapp.valuation.runs.requests import request_valuation
 
     began, planned, valued = time.perf_counter(), 0.0, 0.0
-    job = request_valuation(Author("benchmark", timezone.now()))
+    job = request_valuation(Author("benchmark", timezone.now(), kind=AuthorKind.COMMAND_LINE))
     while not job.finished:
         time.sleep(0.05)
         job.refresh_from_db()
@@ -72,10 +72,10 @@ def _record(grants: int) -> None:
     from django.utils import timezone
 
     from esoapp.importing.pipeline.run import import_files
-    from esoapp.register.store.changes import Author
+    from esoapp.register.store.changes import Author, AuthorKind
 
     call_command("flush", interactive=False, reset_sequences=False)
-    import_files(_book(grants), Author("benchmark", timezone.now()))
+    import_files(_book(grants), Author("benchmark", timezone.now(), kind=AuthorKind.COMMAND_LINE))
 
 
 def _measure(site: Any, cores: list[int], grants: int) -> float:

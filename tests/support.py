@@ -32,9 +32,9 @@ def free_port():
 
 
 def author(reason=""):
-    from esoapp.register.store.changes import Author
+    from esoapp.register.store.changes import Author, AuthorKind
 
-    return Author("tester", NOW, reason)
+    return Author("tester", NOW, reason, kind=AuthorKind.COMMAND_LINE)
 
 
 def enter(update=False, **tables):

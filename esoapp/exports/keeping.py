@@ -35,7 +35,7 @@ def schedule_deletion(job: Job, attempt: str) -> None:
     """
     job.pieces.exclude(attempt=attempt).delete()
     author = author_of(job)
-    dropping = submit("drop_exports", {"job": job.pk}, Author(author.name, author.at))
+    dropping = submit("drop_exports", {"job": job.pk}, Author(author.name, author.at, kind=author.kind))
     # No worker takes a step before this time, and the sweeper wakes one then, even after a restart.
     # Leases run on the database's clock, which need not agree with this machine's.
     dropping.steps.update(leased_until=Now() + timedelta(hours=HOURS_KEPT))

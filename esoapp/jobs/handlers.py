@@ -10,7 +10,7 @@ from django.utils.module_loading import import_string
 from esoapp.messages import Message
 from esoapp.models import Job
 from esoapp.problems import Refused
-from esoapp.register.store.changes import Author
+from esoapp.register.store.changes import Author, AuthorKind
 
 # As dotted paths, because the handlers are in the layers above this one.
 HANDLERS = {
@@ -66,4 +66,14 @@ def handler_for(kind: str) -> Handler:
 
 def author_of(job: Job) -> Author:
     """The author of what a job records, who is whoever asked for it."""
-    return Author(job.author, timezone.now(), job.reason, job.source)
+    return Author(job.author, timezone.now(), job.reason, job.source, kind=_author_kind(job))
+
+
+def _author_kind(job: Job) -> AuthorKind:
+    if job.author_kind:
+        return AuthorKind(job.author_kind)
+    # It was left waiting by an earlier release. No email address can end as this name does.
+    if job.author.endswith(" (command line)"):
+        return AuthorKind.COMMAND_LINE
+    automatic = job.arguments.get("unasked") or job.arguments.get("events_only")
+    return AuthorKind.AUTOMATIC if automatic else AuthorKind.ACCOUNT

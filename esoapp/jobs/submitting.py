@@ -29,6 +29,7 @@ def submit(kind: str, arguments: Mapping[str, Any], author: Author) -> Job:
             kind=kind,
             arguments=dict(arguments),
             author=author.name,
+            author_kind=author.kind,
             reason=author.reason,
             source=author.source,
             asked=author.at,

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.utils import timezone
 
-from esoapp.register.store.changes import Author
+from esoapp.register.store.changes import Author, AuthorKind
 
 
 class BookCommand(BaseCommand):
@@ -43,4 +43,4 @@ class BookCommand(BaseCommand):
             user = getpass.getuser()
         except (KeyError, OSError):  # A container's user may have no name.
             user = "unknown"
-        return Author(f"{user} (command line)", timezone.now(), reason, source)
+        return Author(f"{user} (command line)", timezone.now(), reason, source, kind=AuthorKind.COMMAND_LINE)

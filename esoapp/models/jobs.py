@@ -17,6 +17,8 @@ class Job(models.Model):
     kind = models.TextField()
     arguments = models.JSONField(default=dict)
     author = models.TextField()
+    # An `AuthorKind`. It is empty for a job that an earlier release submitted.
+    author_kind = models.TextField(default="")
     reason = models.TextField(default="")
     source = models.TextField(default="")
     asked = models.DateTimeField()

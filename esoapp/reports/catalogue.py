@@ -24,6 +24,7 @@ from esoapp.reports.definitions.tax.tax_return import TAX_RETURN
 from esoapp.reports.definitions.tax.tax_working import TAX_WORKING
 from esoapp.reports.definitions.valuations import VALUATIONS
 from esoapp.reports.definitions.vesting import VESTING
+from esoapp.reports.engine.entity_limit import narrowed, require_report, screened, screening
 from esoapp.reports.engine.filters import filter_errors
 from esoapp.reports.writers.captions import caption
 
@@ -51,7 +52,10 @@ REPORTS: dict[str, Definition] = {definition.name: definition for definition in 
 
 
 def build_report(name: str, query: Query) -> Report:
-    """Builds the named report, with its caption. Raises `Refused` for a bad query or a missing input."""
+    """Builds the named report, with its caption. Raises `Refused` for a bad query or a missing input.
+
+    Under an entity limit it is of those entities only.
+    """
     if name not in REPORTS:
         raise Refused(
             Message(
@@ -61,10 +65,13 @@ def build_report(name: str, query: Query) -> Report:
                 reports=", ".join(REPORTS),
             )
         )
+    require_report(name)
     if problems := list(_errors(REPORTS[name], query)):
         raise Refused(problems)
-    query = replace(query, as_of=query.change)
-    return replace(REPORTS[name].build(query), caption=caption(REPORTS[name], query))
+    query = narrowed(replace(query, as_of=query.change))
+    with screening():
+        report = REPORTS[name].build(query)
+    return replace(report, caption=caption(REPORTS[name], query), warnings=screened(report.warnings))
 
 
 def _errors(definition: Definition, query: Query) -> Iterator[Problem]:

@@ -13,7 +13,7 @@ from esoapp.management import serving
 from esoapp.management.base import BookCommand
 from esoapp.models import Account, Change, Role
 from esoapp.problems import Refused
-from esoapp.register.store.changes import Author
+from esoapp.register.store.changes import Author, AuthorKind
 from esoapp.web.access.demo_accounts import ADMINISTRATOR, EMAILS, PASSWORD, restore_demo_accounts
 
 
@@ -46,7 +46,8 @@ class Command(BookCommand):
 
         self.say("Making the demo company and valuing its grants. This happens once.")
         unfinished.touch()
-        build_demo(timezone.localdate(), Author(EMAILS[Role.PREPARER], timezone.now()))
+        author = Author(EMAILS[Role.PREPARER], timezone.now(), kind=AuthorKind.COMMAND_LINE)
+        build_demo(timezone.localdate(), author)
         restore_demo_accounts()
         unfinished.unlink()
 

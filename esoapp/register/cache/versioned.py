@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 
 from esoapp.database.context import current_book
 from esoapp.models import Change, Fact, Line
+from esoapp.register.store.entity_limit import EntityLimit, entity_limit
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -44,11 +45,16 @@ def last_changes_to(model: type[Fact]) -> QuerySet[Change]:
 
 
 def cached_until_change(changes: Callable[[], QuerySet[Change]], work: Callable[P, T]) -> Callable[P, T]:
-    """A cached version of `work`, whose results are kept until `changes` has a new latest change."""
+    """A cached version of `work`, whose results are kept until `changes` has a new latest change.
+
+    Each entity limit has results of its own, so nobody is given what was calculated for someone who sees more.
+    """
 
     @wraps(work)
     def cached(*args: Any, **kwargs: Any) -> T:
-        return cast(T, _answer(work, current_book(), version_after(changes()), *args, **kwargs))
+        return cast(
+            T, _answer(work, current_book(), entity_limit(), version_after(changes()), *args, **kwargs)
+        )
 
     return cached
 
@@ -60,7 +66,13 @@ def until_the_lines_change(work: Callable[P, T]) -> Callable[P, T]:
 
 @lru_cache(maxsize=48)
 def _answer(
-    work: Callable[..., Any], _book: str, _version: CacheVersion, /, *args: Any, **kwargs: Any
+    work: Callable[..., Any],
+    _book: str,
+    _limit: EntityLimit,
+    _version: CacheVersion,
+    /,
+    *args: Any,
+    **kwargs: Any,
 ) -> Any:
     return work(*args, **kwargs)
 

@@ -1,19 +1,22 @@
 """The type of every write, and the function that carries one out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import ClassVar, Generic, TypeVar
 
 from esoapp.problems import Refused
+from esoapp.register.commands.own_staff import WHOLE_COMPANY_ONLY, keeping_to_own_staff
 from esoapp.register.commands.permissions import (
     Right,
     bar_on_approver,
     guarding_separate_approver,
     require_right,
 )
+from esoapp.register.schema.definitions import Row, Table
 from esoapp.register.store.changes import Author, dry_run, writing
+from esoapp.register.store.entity_limit import limited_to
 
 ResultT = TypeVar("ResultT")
 
@@ -31,15 +34,28 @@ class Command(ABC, Generic[ResultT]):
     def apply(self, author: Author) -> ResultT:
         """The write itself. Only `execute` calls this."""
 
+    def rows_named(self) -> Iterable[tuple[Table, Row]]:
+        """The rows that it would add or delete. A command that cannot say is refused to a limited user."""
+        raise Refused(WHOLE_COMPANY_ONLY)
+
 
 def execute(command: Command[ResultT], actor: Author) -> ResultT:
     """Carry out a command, if the actor may. Raises `Refused`, and then nothing has been written."""
-    require_right(actor.name, command.right)
+    entities = require_right(actor, command.right).entities
+    # The book's checks need all of it, whoever is asking.
+    with limited_to(None):
+        if entities is None:
+            return _carry_out(command, actor)
+        with writing(), keeping_to_own_staff(command.rows_named(), entities):
+            return _carry_out(command, actor)
+
+
+def _carry_out(command: Command[ResultT], actor: Author) -> ResultT:
     if command.approves and (barred := bar_on_approver(actor.name)):
         raise Refused(barred)
     if command.opens_own_transaction:
         return command.apply(actor)
-    with writing(), guarding_separate_approver(actor.name):
+    with writing(), guarding_separate_approver(actor):
         return command.apply(actor)
 
 

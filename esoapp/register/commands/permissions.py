@@ -1,14 +1,20 @@
 """Who may make which change. These rules hold for pages, workers and the command line alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from esoapp.messages import Message
 from esoapp.models import Account, Change, Role
 from esoapp.problems import Problem, Refused
+from esoapp.register.commands.own_staff import WHOLE_COMPANY_ONLY
+from esoapp.register.store.changes import Author, AuthorKind, latest_change
 from esoapp.register.store.closes import latest_close
 from esoapp.register.store.company import company
+from esoapp.register.store.entity_limit import EntityLimit
+from esoapp.register.store.former_names import new_names, renames_between
 
 SEPARATE_APPROVER = "separate_approver"
 
@@ -28,6 +34,8 @@ RIGHTS: dict[str, frozenset[Right]] = {
     Role.PREPARER: frozenset({Right.READ, Right.PREPARE}),
     Role.AUDITOR: frozenset({Right.READ}),
 }
+# Closing and administering concern the whole company.
+_WITHIN_ENTITIES = frozenset({Right.READ, Right.PREPARE})
 _REFUSALS = {
     Right.PREPARE: Message("read_only", "An auditor cannot change the book."),
     Right.APPROVE: Message(
@@ -37,16 +45,63 @@ _REFUSALS = {
 }
 
 
-def has_right(name: str, right: Right) -> bool:
-    """Whether an author has a right. One with no account is at the command line, and so has them all."""
-    role = Account.objects.filter(email=name).values_list("role", flat=True).first()
-    return role is None or right in RIGHTS.get(role, ())
+@dataclass(frozen=True)
+class Permissions:
+    """What someone may do in the current company, and the entities that they are limited to."""
+
+    rights: frozenset[Right] = frozenset()
+    entities: EntityLimit = frozenset()
 
 
-def require_right(name: str, right: Right) -> None:
-    """Raises `Refused` unless the author of that name has the right."""
-    if not has_right(name, right):
-        raise Refused(_REFUSALS[right])
+def permissions_of(account: Account) -> Permissions:
+    """An account's permissions in the current company. A disabled account has none."""
+    access = account.access() if account.is_active else None
+    if access is None:
+        return Permissions()
+    rights, entities = RIGHTS.get(access.role, frozenset()), limit_from_stored(access.entities)
+    return Permissions(rights if entities is None else rights & _WITHIN_ENTITIES, entities)
+
+
+def limit_to_store(entities: Iterable[str]) -> list[dict[str, Any]]:
+    """An entity limit as it is kept with a role. An empty list is the whole company."""
+    now = latest_change()
+    return [{"entity": name, "named_at": now} for name in sorted(entities)]
+
+
+def limit_from_stored(stored: Iterable[dict[str, Any]]) -> EntityLimit:
+    """A stored limit in today's names. It follows a rename, but not a merger, which would widen it."""
+    names = []
+    for each in stored:
+        renames = [one for one in renames_between(each["named_at"], latest_change()) if not one.merged]
+        names.append(new_names(renames).get("entity", {}).get(each["entity"], each["entity"]))
+    return frozenset(names) or None
+
+
+def permissions_of_author(author: Author) -> Permissions:
+    """An author's permissions. A name that has an account is held to it, and only the command line needs none."""
+    if author.kind is AuthorKind.AUTOMATIC:
+        return Permissions(RIGHTS[Role.PREPARER], None)
+    if account := Account.objects.filter(email=author.name).first():
+        return permissions_of(account)
+    return Permissions(frozenset(Right), None) if author.kind is AuthorKind.COMMAND_LINE else Permissions()
+
+
+def has_right(author: Author, right: Right) -> bool:
+    """Whether an author has a right."""
+    return right in permissions_of_author(author).rights
+
+
+def require_right(author: Author, right: Right) -> Permissions:
+    """The author's permissions. Raises `Refused` unless they include the right."""
+    held = permissions_of_author(author)
+    if not held.rights:
+        raise Refused(
+            Message("no_account", "{name} has no enabled account in this company.", name=author.name)
+        )
+    if right not in held.rights:
+        limited = held.entities is not None and right not in _WITHIN_ENTITIES
+        raise Refused(WHOLE_COMPANY_ONLY if limited else _REFUSALS[right])
+    return held
 
 
 def bar_on_approver(name: str) -> str:
@@ -65,14 +120,14 @@ def bar_on_approver(name: str) -> str:
 
 
 @contextmanager
-def guarding_separate_approver(name: str) -> Iterator[None]:
+def guarding_separate_approver(author: Author) -> Iterator[None]:
     """A guard that lets only an administrator switch the separate-approver rule. Use it inside the transaction.
 
     It looks at the outcome, and so covers a form, an import, a deletion and an undo alike.
     """
     before = _needs_separate_approver()
     yield
-    if _needs_separate_approver() != before and not has_right(name, Right.ADMINISTER):
+    if _needs_separate_approver() != before and not has_right(author, Right.ADMINISTER):
         message = Message(
             "administrator_only",
             "Only an administrator can change whether the approver may also be the preparer.",

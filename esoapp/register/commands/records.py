@@ -1,6 +1,6 @@
 """The commands that add, correct and delete records."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from esoapp.messages import Message
@@ -10,7 +10,7 @@ from esoapp.register.queries.grant_structure import structure_of
 from esoapp.register.schema.definitions import Row, Rows, Table
 from esoapp.register.store.changes import Author
 from esoapp.register.store.receipt import Receipt
-from esoapp.register.store.records import current_facts
+from esoapp.register.store.records import all_records, as_rows, current_facts
 from esoapp.register.tables.company import COMPANY
 from esoapp.register.writing.company_settings import save_settings
 from esoapp.register.writing.new_grant import NewGrant, add_holders, record_grant
@@ -27,6 +27,11 @@ class AddRecords(Command[Receipt]):
     def apply(self, author: Author) -> Receipt:
         return record(self.batch, author, repeat=self.repeat)
 
+    def rows_named(self) -> Iterator[tuple[Table, Row]]:
+        for rows in self.batch:
+            for cells in zip(*rows.columns.values(), strict=True):
+                yield rows.table, dict(zip(rows.columns, cells, strict=True))
+
 
 @dataclass(frozen=True)
 class CorrectRecord(Command[Receipt]):
@@ -39,6 +44,10 @@ class CorrectRecord(Command[Receipt]):
     def apply(self, author: Author) -> Receipt:
         return correct(self.table, self.record_id, self.values, author)
 
+    def rows_named(self) -> list[tuple[Table, Row]]:
+        row = _stored_row(self.table, self.record_id)
+        return [(self.table, row), (self.table, {**row, **self.values})]
+
 
 @dataclass(frozen=True)
 class DeleteRecord(Command[Receipt]):
@@ -49,6 +58,13 @@ class DeleteRecord(Command[Receipt]):
 
     def apply(self, author: Author) -> Receipt:
         return withdraw(self.table, self.record_id, author)
+
+    def rows_named(self) -> list[tuple[Table, Row]]:
+        return [(self.table, _stored_row(self.table, self.record_id))]
+
+
+def _stored_row(table: Table, record_id: int) -> Row:
+    return next(as_rows(table, all_records(table).filter(pk=record_id)), {})
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from django.db.models import F, OrderBy, OuterRef, Q, QuerySet, Subquery
 
 from esoapp.models import Change, HolderDetails
+from esoapp.register.queries.visibility import visible, visible_facts
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.store.records import all_records, as_rows, current_facts, field_path, value_filter
 from esoapp.register.tables.awards import LINES, TRANCHES
@@ -101,8 +102,8 @@ def list_facts(table: Table, search: Search, total: int | None = None) -> Page[R
 
 
 def matching(table: Table, search: Search) -> QuerySet[Any]:
-    """A table's current records that match a search's text, filters and dates."""
-    facts = current_facts(table).filter(
+    """A table's current records that match a search's text, filters and dates, within any entity limit."""
+    facts = visible_facts(table).filter(
         *(value_filter(table, name, value) for name, value in search.filters.items())
     )
     if search.text:
@@ -162,7 +163,7 @@ class ListedRecord:
 
 def find_fact(table: Table, fact_id: int) -> ListedRecord | None:
     """The record with that id, even if it is deleted, so that a stale page can be told what became of it."""
-    facts = all_records(table).filter(pk=fact_id)
+    facts = visible(table, all_records(table).filter(pk=fact_id))
     found = facts.select_related("recorded", "withdrawn").first()
     return ListedRecord(next(as_rows(table, facts)), found.recorded, found.withdrawn) if found else None
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 
 from django.db.models import Max
 
@@ -12,6 +13,17 @@ from esoapp.database.context import advisory_key, book_atomic, book_connection
 from esoapp.models import Change
 
 _BOOK_LOCK = 0x65736F617070
+
+
+class AuthorKind(StrEnum):
+    """Where an author's rights come from."""
+
+    # Their account, which must be enabled.
+    ACCOUNT = "account"
+    # Having the server's files, and so every right.
+    COMMAND_LINE = "command_line"
+    # A valuation that follows someone's change. It goes under their name, whatever has become of their account.
+    AUTOMATIC = "automatic"
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,7 @@ class Author:
     token: str | None = None
     # The keys of the warnings that they have confirmed. None where they are only told, as by a command.
     confirmed: frozenset[str] | None = None
+    kind: AuthorKind = AuthorKind.ACCOUNT
 
 
 @contextmanager

@@ -10,6 +10,11 @@ from esoapp.messages import Message
 from esoapp.models import Grant, GrantTerms, Holder, Move, Plan, Segment, Setting, Tranche
 from esoapp.naming import abbreviated_list
 from esoapp.problems import Problem
+from esoapp.register.queries.visibility import visible_lines
+from esoapp.register.store.changes import latest_change
+from esoapp.register.store.entity_limit import entity_limit, is_limited
+from esoapp.register.store.records import value_filter
+from esoapp.register.tables.awards import LINES
 from esoapp.reports.base.definition import GROUPS, Query
 
 # A blank asks for the lines that have none.
@@ -43,12 +48,38 @@ def filter_errors(query: Query) -> Iterator[Problem]:
             )
             continue
         for value in values:
-            if group == "tranche" and not _is_number(value):
+            if is_limited() and group != "tranche":
+                yield from () if _is_within_limit(group, value) else [Problem(_outside(group, value))]
+            elif group == "tranche" and not _is_number(value):
                 yield Problem(
                     Message("not_a_tranche", "is not a tranche's number"), column="tranche", value=value
                 )
             elif (value or group not in _OPTIONAL) and not _is_known(group, value):
                 yield Problem(_unknown(group, value))
+
+
+def _is_within_limit(group: str, value: str) -> bool:
+    if group == "entity":
+        return value in (entity_limit() or ())
+    lines = visible_lines()
+    if group in ("plan", "scheme"):
+        return lines.filter(of_grants_with(group, [value], latest_change())).exists()
+    moves = Move.objects.current().filter(cost_centre=value, holder__in=lines.values("holder"))
+    return lines.filter(value_filter(LINES, group, value)).exists() or (
+        group == "cost_centre" and moves.exists()
+    )
+
+
+def _outside(group: str, value: str) -> str:
+    """It says the same whether or not another entity has that name, and suggests none."""
+    return Message(
+        "filter_outside_entities",
+        'Your entities have no {group} "{value}".'
+        if group != "entity"
+        else '"{value}" is not one of your entities.',
+        group=group.replace("_", " "),
+        value=value,
+    )
 
 
 def _is_number(text: str) -> bool:

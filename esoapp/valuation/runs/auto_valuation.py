@@ -11,7 +11,7 @@ from esoapp.jobs.submitting import submit
 from esoapp.models import Cancellation, Change, Job, Modification, Valuation
 from esoapp.register.loading.parts import id_list_sql
 from esoapp.register.schema.effects import ValuationUse
-from esoapp.register.store.changes import Author
+from esoapp.register.store.changes import Author, AuthorKind
 from esoapp.register.store.effects import of_a_grant, of_no_grant, used_in_valuation
 from esoapp.register.tables.awards import AWARD_PARTS
 
@@ -33,7 +33,8 @@ def value_new_events() -> None:
                 )
         grants.update(last.arguments["grants"])
     if latest > since:
-        author = Author(Change.objects.get(pk=latest).author, timezone.now(), token=f"{_TOKEN}{latest}")
+        name = Change.objects.get(pk=latest).author
+        author = Author(name, timezone.now(), token=f"{_TOKEN}{latest}", kind=AuthorKind.AUTOMATIC)
         submit("valuation", {"grants": sorted(grants), "again": False, "on": None, "unasked": True}, author)
 
 

@@ -15,10 +15,13 @@ from esoapp.accounting.ledger.journal_rules import POSTED_MEASURES, legs
 from esoapp.accounting.ledger.reserves import deliveries
 from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.messages import Message
+from esoapp.problems import Refused
 from esoapp.register.store.chart_of_accounts import ChartOfAccounts, was_ever_parent
 from esoapp.register.store.company import company
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Query
 from esoapp.reports.definitions.tax.corporation_tax import tax_warnings
+from esoapp.reports.engine.entity_limit import narrowed
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.engine.labels import HOW_TO_ASK, labels_as_of, latest_known
 from esoapp.reports.engine.lazy_rows import PeriodResults
@@ -48,6 +51,10 @@ _NO_PARENT = Message(
     "No parent entity is set, so each entity holds its own reserve and issues its own shares. Name the parent "
     "in the company's settings.",
     fix="company",
+)
+_PARENTS_BOOKS = Message(
+    "parent_journal_outside_entities",
+    "The parent's journal covers every entity's holders, so it needs access to the whole company.",
 )
 
 
@@ -171,6 +178,7 @@ class Journal:
 
 def journal(query: Query) -> Journal:
     """The consolidated journal, or each entity's own where the query is by entity or for one (IFRS 2.43A-D)."""
+    query = narrowed(query)
     worked = _with_entities(query)
     periods = PeriodResults(worked, partial(_Period, query, worked))
     warnings, samples, name = [], set[tuple[str, bool]](), ""
@@ -194,6 +202,8 @@ def _with_entities(query: Query) -> Query:
     if not entities and "entity" not in query.by:
         return query
     with_parent = any(map(was_ever_parent, entities))
+    if with_parent and is_limited():
+        raise Refused(_PARENTS_BOOKS)
     only = tuple(pair for pair in query.only if pair[0] != "entity" or not with_parent)
     return replace(query, by=tuple(dict.fromkeys((*query.by, "entity"))), only=only)
 
