@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from esoapp.register.queries.features import is_shown
 from esoapp.register.tables import TABLES
 from esoapp.reports.catalogue import REPORTS
 from esoapp.web.book.event_kinds import kinds_of
@@ -33,8 +34,9 @@ def menus(path: str) -> list[Menu]:
         return Menu(label, items=items, active=any(each.active for each in items))
 
     # What happens to awards is an event. The rest is data.
-    events = [table for table in TABLES.values() if kinds_of(table)]
-    others = [t for t in TABLES.values() if t.model and t not in events and t.name != "company"]
+    shown = [table for table in TABLES.values() if is_shown(table.shown_with)]
+    events = [table for table in shown if kinds_of(table)]
+    others = [t for t in shown if t.model and t not in events and t.name != "company"]
     return [
         item("Overview", link("home")),
         item("Grants", link("grants"), link("grant")),

@@ -48,6 +48,8 @@ class Column:
     otherwise: str | None = None
     # False for a note that no rule reads, which is left out of the book's arrays.
     loaded: bool = True
+    # For an optional feature: forms leave the column out until one of these tables has had a row.
+    shown_with: tuple[str, ...] = ()
 
     @property
     def named(self) -> ColumnName:
@@ -75,6 +77,8 @@ class Table:
     # Fields that mark this table's records, where tables share a model.
     fixed: Mapping[str, str] = field(default_factory=dict)
     check: RowCheck | None = None
+    # For an optional feature: menus leave the table out until one of these tables has had a row.
+    shown_with: tuple[str, ...] = ()
     effects: Effects = field(kw_only=True)
 
     @cached_property

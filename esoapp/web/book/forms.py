@@ -10,6 +10,7 @@ from esoapp.problems import Problem
 from esoapp.register.commands.records import (
     AddRecords,
 )
+from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Row, Rows, Table
 from esoapp.web.common.forms import REASON, ChangeForm
 
@@ -27,6 +28,7 @@ class FactForm(ChangeForm):
     def __init__(self, table: Table, columns: Iterable[Column], data: Any, initial: Row) -> None:
         super().__init__(data, initial={_field_name(name): cell for name, cell in initial.items()})
         self.table = table
+        columns = [c for c in columns if initial.get(c.name) is not None or is_shown(c.shown_with)]
         self.add_columns(c if c in (REASON, NOTE) else replace(c, name=_field_name(c.name)) for c in columns)
         self._rare = {c.name for c in table.columns[_USUAL_COLUMNS.get(table.name, 12) :] if not c.required}
         self.suggested = [name for name in SUGGESTED if name in self.fields]
