@@ -51,6 +51,9 @@ from esoapp.models.jobs import ExportPiece as ExportPiece
 from esoapp.models.jobs import Job as Job
 from esoapp.models.jobs import JobStep as JobStep
 from esoapp.models.names import FormerName as FormerName
+from esoapp.models.own_shares import OwnShareTransaction as OwnShareTransaction
+from esoapp.models.own_shares import SharesInIssue as SharesInIssue
+from esoapp.models.own_shares import ShareSource as ShareSource
 from esoapp.models.tenants import Tenant as Tenant
 from esoapp.models.valuations import Assumption as Assumption
 from esoapp.models.valuations import Price as Price

@@ -14,6 +14,8 @@ class Close(Fact):
     date = models.DateField()
     # As `to_json` stores messages. An earlier release stored plain sentences.
     warnings = models.JSONField(default=list)
+    # Balances that belong to the company and not to a line, by name. One that is absent was nil.
+    company_balances = models.JSONField(default=dict)
 
     class Meta(Fact.Meta):
         constraints = [

@@ -47,12 +47,14 @@ class TaxEligibility(Fact):
 
 
 class Plan(Fact):
-    """A share plan's time limits for leavers to exercise their options."""
+    """A share plan's rules: its time limits for leavers to exercise, and where its shares come from."""
 
     plan = models.TextField()
     window_months = models.IntegerField(null=True)
     window_days = models.IntegerField(null=True)
     good_leaver_months = models.IntegerField(null=True)
+    satisfied_from = models.TextField(null=True)
+    discretionary = models.BooleanField(null=True)
 
 
 class LedgerAccount(Fact):

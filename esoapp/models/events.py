@@ -31,6 +31,7 @@ class Exercise(Fact):
     taxable_gain = AmountField(null=True)
     withheld = models.BigIntegerField(null=True)
     taken_as = models.TextField(null=True)
+    satisfied_from = models.TextField(null=True)
 
 
 class Lapse(Fact):
@@ -103,6 +104,7 @@ class Release(AwardEvent):
     withheld = RatioField(null=True)
     dividend_shares = RatioField(null=True)
     taken_as = models.TextField(null=True)
+    satisfied_from = models.TextField(null=True)
 
 
 class ProvisionalQuantity(AwardEvent):
@@ -113,11 +115,12 @@ class ProvisionalQuantity(AwardEvent):
 
 
 class Split(Fact):
-    """A share split or consolidation, in which `old_shares` become `new_shares`."""
+    """A share split, consolidation or rights issue, in which awards over `old_shares` become `new_shares`."""
 
     date = models.DateField()
     old_shares = models.BigIntegerField()
     new_shares = models.BigIntegerField()
+    kind = models.TextField(db_default="split")
 
 
 class EventValue(Fact):
