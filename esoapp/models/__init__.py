@@ -40,6 +40,9 @@ from esoapp.models.events import ProvisionalQuantity as ProvisionalQuantity
 from esoapp.models.events import Release as Release
 from esoapp.models.events import Split as Split
 from esoapp.models.events import TaxEvent as TaxEvent
+from esoapp.models.evidence import Attachment as Attachment
+from esoapp.models.evidence import AttachmentContent as AttachmentContent
+from esoapp.models.evidence import ReconciliationUpload as ReconciliationUpload
 from esoapp.models.identity import Grant as Grant
 from esoapp.models.identity import Holder as Holder
 from esoapp.models.identity import Segment as Segment

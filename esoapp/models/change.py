@@ -6,6 +6,9 @@ from django.db import models
 
 FactT = TypeVar("FactT", bound=models.Model)
 
+# The kinds of change that add or remove a document, and no record.
+ATTACH, DETACH = "attach", "detach"
+
 
 class Change(models.Model):
     """One write to the book.

@@ -13,7 +13,7 @@ from esoapp.exports.pack.archive import Archive
 from esoapp.exports.pack.facts import facts_csv
 from esoapp.exports.pack.scope import scope_of
 from esoapp.importing.pipeline.run import Options, import_files
-from esoapp.models import Activity, Close, Fact
+from esoapp.models import Activity, Attachment, Close, Fact
 from esoapp.register.store.changes import Author, latest_change
 from esoapp.register.tables import FACT_TABLES
 from esoapp.reports.catalogue import REPORTS
@@ -86,9 +86,9 @@ def test_facts_say_who_recorded_and_withdrew_them_when_and_why(book):
 
 
 def test_every_kind_of_fact_has_a_file():
-    """Closes are in changes.csv."""
+    """Closes are in changes.csv, and attachments have a list of their own."""
     kinds = {model for model in apps.get_models() if issubclass(model, Fact)}
-    assert kinds - {table.model for table in FACT_TABLES.values()} == {Close}
+    assert kinds - {table.model for table in FACT_TABLES.values()} == {Close, Attachment}
 
 
 @AS_A_COMMAND
