@@ -7,8 +7,10 @@ from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
 from esoapp.register.incoming.validation import FIRST_YEAR, LAST_YEAR, cell_error
 from esoapp.reports.base.definition import PERIODS, Definition, Query, Report
+from esoapp.reports.definitions.catch_up import CATCH_UP
 from esoapp.reports.definitions.dilution import DILUTION
 from esoapp.reports.definitions.disclosure import DISCLOSURE
+from esoapp.reports.definitions.estimate_review import ESTIMATE_REVIEW
 from esoapp.reports.definitions.expense import EXPENSE
 from esoapp.reports.definitions.expense_working import EXPENSE_WORKING
 from esoapp.reports.definitions.forecast import FORECAST
@@ -30,6 +32,8 @@ from esoapp.reports.writers.captions import caption
 
 _DEFINITIONS = [
     EXPENSE,
+    CATCH_UP,
+    ESTIMATE_REVIEW,
     JOURNAL,
     TAX,
     DEFERRED_TAX,

@@ -90,7 +90,7 @@ def test_the_front_page_bridges_last_year_to_this_and_follows_the_book(book):
     )
     found = overview(date(2022, 6, 15))
     # E1's 1,200 a year stops, and the 1,200 of 2021 is reversed.
-    moves = [("New grants", 60_000), ("Earlier grants", -120_000), ("Catch-up", -120_000)]
+    moves = [("New grants", 60_000), ("Earlier grants", -120_000), ("Leavers", -120_000)]
     assert found.bridge == [("Last year", 360_000), *moves]
     assert [charge.pennies for charge in found.charges] == [30_000, 30_000, 60_000, 180_000, 360_000]
     assert [(str(e.day), e.grant, e.units) for e in found.upcoming] == [("2022-07-01", "G2", 100)]

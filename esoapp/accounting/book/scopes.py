@@ -54,6 +54,11 @@ class ScopedRecords:
     def __len__(self) -> int:
         return len(self.facts)
 
+    def until(self, day: int, lines: Lines) -> "ScopedRecords":
+        """Those dated up to a day."""
+        known = self.facts["date"] <= day
+        return self if known.all() else ScopedRecords(self.facts.only(np.flatnonzero(known)), lines)
+
     def latest(self, lines: Ints, on: Days) -> Ints:
         best = np.full(len(lines), BLANK)
         for timeline, scope in self._levels:

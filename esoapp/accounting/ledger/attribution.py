@@ -1,6 +1,7 @@
 """Why the cumulative expense moved between two positions of the same lines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 
@@ -14,7 +15,19 @@ from esoapp.accounting.positions import Positions
 
 
 @dataclass(frozen=True, eq=False)
-class Causes:
+class LineAmounts:
+    """Columns of pennies, each with an amount for every line."""
+
+    def only(self, rows: Ints) -> Self:
+        return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def placed(self, rows: Ints, count: int) -> Self:
+        """At those rows of a longer list of lines, with nil at the others."""
+        return type(self)(*(sums(rows, getattr(self, each.name), count) for each in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class Causes(LineAmounts):
     """The catch-up, acceleration and remeasurement in a period's expense, in pennies for each line.
 
     The rest of the movement is the period's service.
@@ -23,18 +36,6 @@ class Causes:
     catch_up: Ints
     acceleration: Ints
     remeasurement: Ints
-
-    def only(self, rows: Ints) -> "Causes":
-        return Causes(self.catch_up[rows], self.acceleration[rows], self.remeasurement[rows])
-
-    def placed(self, rows: Ints, count: int) -> "Causes":
-        """At those rows of a longer list of lines, with nil at the others."""
-        return Causes(
-            *(
-                sums(rows, amounts, count)
-                for amounts in (self.catch_up, self.acceleration, self.remeasurement)
-            )
-        )
 
 
 def causes(opening: Positions, closing: Positions) -> Causes:

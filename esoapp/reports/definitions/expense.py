@@ -3,6 +3,7 @@
 import numpy as np
 
 from esoapp.accounting.base.arrays import Ints
+from esoapp.accounting.ledger.attribution import causes
 from esoapp.accounting.tax.settlement_warnings import PriceUse, settlement_warnings, void_elections
 from esoapp.accounting.warnings import BookWarning, stale_price, warnings
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
@@ -64,7 +65,7 @@ def expense_columns(period: PeriodFigures) -> dict[str, Ints]:
     explained = {
         name: np.zeros_like(opening) for name in ("catch_up", "acceleration", "remeasurement", "prior_period")
     }
-    for subperiod in subperiods(period):
+    for subperiod in subperiods(period, causes):
         total, why = subperiod.groups.total, subperiod.why
         explained["catch_up"] += total(why.catch_up, subperiod.eve)
         explained["acceleration"] += total(why.acceleration, subperiod.end)

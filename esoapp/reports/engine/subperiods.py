@@ -4,24 +4,27 @@ Before such a close the line was booked without the record, and `prior_period` t
 whole period from the latest book would count the record again, as a catch-up, an acceleration or a remeasurement.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from esoapp.accounting.base.arrays import NOTHING, Ints, find, sums
-from esoapp.accounting.ledger.attribution import Causes, causes
-from esoapp.accounting.positions import positions
+from esoapp.accounting.ledger.attribution import LineAmounts
+from esoapp.accounting.positions import Positions, positions
 from esoapp.register.loading.renamed_history import RenamedLines
 from esoapp.reports.engine.grouping import Groups
 from esoapp.reports.engine.period_figures import CloseAdjustment, PeriodFigures
 from esoapp.reports.engine.snapshots import Snapshot
 
+Why = TypeVar("Why", bound=LineAmounts)
+
 
 @dataclass(frozen=True, eq=False)
-class Subperiod:
+class Subperiod(Generic[Why]):
     """Part of a period, with the causes of some lines' expense in it.
 
     The other lines that `groups` adds up have nil.
@@ -30,10 +33,12 @@ class Subperiod:
     groups: Groups
     eve: date
     end: date
-    why: Causes
+    why: Why
 
 
-def subperiods(period: PeriodFigures) -> Iterator[Subperiod]:
+def subperiods(
+    period: PeriodFigures, causes: Callable[[Positions, Positions], Why]
+) -> Iterator[Subperiod[Why]]:
     """The parts of a period, cut at each close inside it for the lines that were adjusted after that close."""
     inside = groupby((late for late in period.late if late.closed > period.eve), lambda late: late.closed)
     # A line that was only renamed is one line throughout, under its latest id.
@@ -50,10 +55,10 @@ def subperiods(period: PeriodFigures) -> Iterator[Subperiod]:
             rows = find(ids, changed)
             snapshot = period.snapshot_of(closed, lines.with_earlier(changed))
             yield from _up_to(
-                closed, period, snapshot, find(changed, lines.latest(snapshot.line_ids)), since[rows]
+                closed, period, snapshot, find(changed, lines.latest(snapshot.line_ids)), since[rows], causes
             )
             since[rows] = closed.toordinal()
-    yield from _up_to(period.end, period, period.snapshot, find(ids, period.snapshot.line_ids), since)
+    yield from _up_to(period.end, period, period.snapshot, find(ids, period.snapshot.line_ids), since, causes)
     uncut = np.flatnonzero(find(ids, period.snapshot.line_ids) < 0)
     yield Subperiod(
         period.groups, period.eve, period.end, whole.only(uncut).placed(uncut, len(period.closing))
@@ -70,8 +75,13 @@ def _changed(parts: Sequence[CloseAdjustment], lines: RenamedLines) -> Ints:
 
 
 def _up_to(
-    end: date, period: PeriodFigures, snapshot: Snapshot, place: Ints, since: Ints
-) -> Iterator[Subperiod]:
+    end: date,
+    period: PeriodFigures,
+    snapshot: Snapshot,
+    place: Ints,
+    since: Ints,
+    causes: Callable[[Positions, Positions], Why],
+) -> Iterator[Subperiod[Why]]:
     """For those of the snapshot's lines that have a place in `since`, each from its own day."""
     had = np.flatnonzero(place >= 0)
     for day in np.unique(since[place[had]]).tolist():

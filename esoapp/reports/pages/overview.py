@@ -1,9 +1,8 @@
 """The front page's answers: the charge, why it moved, what is coming and what needs attention."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 from esoapp.accounting.base.calendar import DateRange, calendar_month, usual_periods
 from esoapp.closing.closes import closed_until
@@ -12,17 +11,11 @@ from esoapp.problems import Refused
 from esoapp.register.loading import sharing_books
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
-from esoapp.reports.base.definition import Query, Report
-from esoapp.reports.catalogue import build_report
+from esoapp.reports.base.definition import Query
 from esoapp.reports.engine.throttle import cached_and_throttled
+from esoapp.reports.pages.bridge import Rows, bridge_steps, column_total, named_rows
 from esoapp.reports.pages.upcoming import Upcoming, upcoming
 
-_CAUSES = {
-    "service": "Earlier grants",
-    "catch_up": "Catch-up",
-    "acceleration": "Acceleration",
-    "remeasurement": "Remeasurement",
-}
 _DAY = timedelta(days=1)
 _SOON = timedelta(days=183)
 
@@ -65,27 +58,30 @@ def overview(today: date) -> Overview:
     )
     coming = upcoming(today, today + _SOON, as_of)
 
-    def expense(start: date, end: date, period: str | None = None, *by: str) -> Iterator[dict[str, Any]]:
-        return _rows(build_report("expense", Query(start, end, period, by, as_of=as_of)))
+    def expense(start: date, end: date, period: str | None = None, *by: str) -> Rows:
+        return named_rows("expense", Query(start, end, period, by, as_of=as_of))
 
     try:
         previous, now = expense(last_month[0], month[1], "month")
-        yearly = list(expense(last_year[0], year[1], "year", "grant"))
-        late = next(expense(closed + _DAY, closed + _DAY))["prior_period"] if closed else 0
+        yearly = expense(last_year[0], year[1], "year", "grant")
+        then, this = (
+            [row for row in yearly if (row["period_start"] < year[0]) is past] for past in (True, False)
+        )
+        steps = bridge_steps("Last year", (last_year, then), (year, this), as_of)
+        late = expense(closed + _DAY, closed + _DAY)[0]["prior_period"] if closed else 0
     except Refused as refusal:
         return Overview([], [], coming, closed, [problem.with_place for problem in refusal.problems], [])
-    then, this = (
-        [row for row in yearly if (row["period_start"] < year[0]) is past] for past in (True, False)
+    to_date = OverviewCharge(
+        "Year to date", (year[0], month[1]), now["closing"] - column_total(this, "opening")
     )
-    to_date = OverviewCharge("Year to date", (year[0], month[1]), now["closing"] - _sum(this, "opening"))
     charges = [
         OverviewCharge("This month", month, now["expense"]),
         OverviewCharge("Last month", last_month, previous["expense"]),
         *([] if to_date.span in (month, year) else [to_date]),
-        OverviewCharge("This year, in full", year, _sum(this, "expense")),
-        OverviewCharge("Last year", last_year, _sum(then, "expense")),
+        OverviewCharge("This year, in full", year, column_total(this, "expense")),
+        OverviewCharge("Last year", last_year, column_total(then, "expense")),
     ]
-    return Overview(charges, _bridge(then, this), coming, closed, [], _attention(today, closed, as_of), late)
+    return Overview(charges, steps, coming, closed, [], _attention(today, closed, as_of), late)
 
 
 def _attention(today: date, closed: date | None, as_of: int) -> list[str]:
@@ -93,24 +89,3 @@ def _attention(today: date, closed: date | None, as_of: int) -> list[str]:
     day = max(closed + _DAY, min(today, calendar_month(closed + _DAY)[1])) if closed else today
     found = review(day, as_of, day)
     return [*(problem.with_place for problem in found.blocks), *found.warnings]
-
-
-def _bridge(then: Sequence[Mapping[str, Any]], this: Sequence[Mapping[str, Any]]) -> list[tuple[str, int]]:
-    begun = {row["grant"] for row in then}
-    earlier = [row for row in this if row["grant"] in begun]
-    new = [row for row in this if row["grant"] not in begun]
-    moves = [
-        ("New grants", _sum(new, "expense") - _sum(new, "prior_period")),
-        *((label, _sum(earlier, cause) - _sum(then, cause)) for cause, label in _CAUSES.items()),
-        ("Prior periods", _sum(this, "prior_period") - _sum(then, "prior_period")),
-    ]
-    return [("Last year", _sum(then, "expense")), *(move for move in moves if move[1])]
-
-
-def _rows(report: Report) -> Iterator[dict[str, Any]]:
-    names = [field.name for field in report.fields]
-    return (dict(zip(names, row, strict=True)) for row in report.rows)
-
-
-def _sum(rows: Sequence[Mapping[str, Any]], name: str) -> int:
-    return sum(int(row[name]) for row in rows)

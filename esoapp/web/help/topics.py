@@ -18,6 +18,7 @@ _TOPICS = {
     "valuation": "valuing memos memo proposals pool valuations",
     "calculator": "calculator",
     "reports": "reports report explanation",
+    "charge-movements": "catch_up estimate_review",
     "journals": "journal",
     "tax": "tax deferred_tax deferred_tax_with_nic tax_return nic tax_working nic_working rates",
     "disclosure": "disclosure dilution",

@@ -7,14 +7,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from esoapp.accounting.base.calendar import calendar_month
+from esoapp.accounting.base.calendar import calendar_month, financial_year
 from esoapp.register.queries.directory import has_grants, is_set_up
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
 from esoapp.reports.pages.overview import overview
 from esoapp.web.access.rules import Right, allow, rights_of
-from esoapp.web.common.charts import waterfall
 from esoapp.web.common.fix_links import with_fix_links
+from esoapp.web.home.bridge import bridge_context
 from esoapp.web.reports.form import report_link
 
 
@@ -27,11 +27,12 @@ def home(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"company": company(), "today": today}
     if has_grants():
         found = overview(today)
+        year = financial_year(today, context["company"].year_end)
         opens = found.closed + timedelta(days=1) if found.closed else today
         context |= {
             "overview": found,
             "charges": [(c, report_link("expense", Query(*c.span, by=("grant",)))) for c in found.charges],
-            "chart": waterfall(found.bridge, "This year") if found.bridge else None,
+            "bridge": bridge_context(request, year, found.bridge) if found.bridge else None,
             "late": report_link("late_facts", Query(opens, calendar_month(opens)[1])),
             "refusals": with_fix_links(found.refusals),
             "attention": with_fix_links(found.attention),

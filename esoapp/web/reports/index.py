@@ -12,11 +12,11 @@ from esoapp.web.common.links import link
 
 # A report belongs to the purpose with the longest start of its name, so a new one is never left off the page.
 _PURPOSES = {
-    "Expense and journals": ("expense", "journal", "late_facts"),
+    "Expense and journals": ("expense", "catch_up", "journal", "late_facts"),
     "Tax": ("tax", "nic", "deferred_tax", "rates"),
     "For the accounts": ("disclosure", "movements", "dilution"),
     "Awards and planning": ("forecast", "vesting", "valuations"),
-    "For the auditor": ("expense_working", "tax_working", "nic_working"),
+    "For the auditor": ("estimate_review", "expense_working", "tax_working", "nic_working"),
     "Other reports": ("",),
 }
 

@@ -15,7 +15,7 @@ YEARS = "from=2022-01-01&to=2023-12-31"
 # The column that a figure is in, on the page that it opens.
 RENAMED = {("late_facts", "Amount"): "Prior period"}
 # No figure in these is a link.
-UNLINKED = ("disclosure", "forecast", "nic_working")
+UNLINKED = ("estimate_review", "disclosure", "forecast", "nic_working")
 
 
 @pytest.fixture
@@ -107,7 +107,7 @@ def follow_links(client, address):
 def test_every_reports_linked_figures_open_pages_that_add_up_to_them(auditor, group):
     for name, report in REPORTS.items():
         if report.dated:
-            address = f"/reports/{name}/?{YEARS}&period=year" + "&by=entity" * bool(report.groups)
+            address = f"/reports/{name}/?{YEARS}&period=year" + "&by=entity" * ("entity" in report.groups)
             page = auditor.get(address)
             assert "report" in page.context, name
             checked = follow_links(auditor, address) if "grid" in page.context else 0
