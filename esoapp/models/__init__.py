@@ -8,6 +8,8 @@ from esoapp.models.access import Membership as Membership
 from esoapp.models.access import Role as Role
 from esoapp.models.api import ApiToken as ApiToken
 from esoapp.models.api import ApiWrite as ApiWrite
+from esoapp.models.approval import ChangeRequest as ChangeRequest
+from esoapp.models.approval import SignedChange as SignedChange
 from esoapp.models.awards import GrantTerms as GrantTerms
 from esoapp.models.awards import HolderDetails as HolderDetails
 from esoapp.models.awards import Line as Line

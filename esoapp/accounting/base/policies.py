@@ -67,6 +67,8 @@ class Policies:
     parent_entity: str
     recharge: Recharge
     separate_approver: bool
+    approval: bool
+    reasons_everywhere: bool
 
     @property
     def recharge_in_force(self) -> Recharge:

@@ -7,16 +7,18 @@ from dataclasses import replace
 from typing import ClassVar, Generic, TypeVar
 
 from esoapp.problems import Refused
+from esoapp.register.commands.controls import Controls
 from esoapp.register.commands.own_staff import WHOLE_COMPANY_ONLY, keeping_to_own_staff
 from esoapp.register.commands.permissions import (
     Right,
     bar_on_approver,
-    guarding_separate_approver,
+    guarding_controls,
     require_right,
 )
 from esoapp.register.schema.definitions import Row, Table
 from esoapp.register.store.changes import Author, dry_run, writing
 from esoapp.register.store.entity_limit import limited_to
+from esoapp.register.store.receipt import Receipt
 
 ResultT = TypeVar("ResultT")
 
@@ -40,7 +42,11 @@ class Command(ABC, Generic[ResultT]):
 
 
 def execute(command: Command[ResultT], actor: Author) -> ResultT:
-    """Carry out a command, if the actor may. Raises `Refused`, and then nothing has been written."""
+    """Carry out a command, if the actor may. Raises `Refused`, and then nothing has been written.
+
+    Where the company needs approval, a change to the records is refused here. So a page, a file or the API calls
+    `approval.queueing.execute_or_queue`.
+    """
     entities = require_right(actor, command.right).entities
     # The book's checks need all of it, whoever is asking.
     with limited_to(None):
@@ -55,8 +61,12 @@ def _carry_out(command: Command[ResultT], actor: Author) -> ResultT:
         raise Refused(barred)
     if command.opens_own_transaction:
         return command.apply(actor)
-    with writing(), guarding_separate_approver(actor):
-        return command.apply(actor)
+    with writing(), guarding_controls(actor):
+        controls = Controls.in_force()
+        result = command.apply(actor)
+        if isinstance(result, Receipt):
+            controls.enforce(result, actor)
+        return result
 
 
 @contextmanager

@@ -16,7 +16,12 @@ from esoapp.register.store.company import company
 from esoapp.register.store.entity_limit import EntityLimit
 from esoapp.register.store.former_names import new_names, renames_between
 
-SEPARATE_APPROVER = "separate_approver"
+# The settings that are controls, and what each decides.
+_CONTROLS = {
+    "separate_approver": "the approver may also be the preparer",
+    "approval": "changes need approval",
+    "reasons_everywhere": "the command line must give reasons",
+}
 
 
 class Right(Enum):
@@ -120,19 +125,21 @@ def bar_on_approver(name: str) -> str:
 
 
 @contextmanager
-def guarding_separate_approver(author: Author) -> Iterator[None]:
-    """A guard that lets only an administrator switch the separate-approver rule. Use it inside the transaction.
+def guarding_controls(author: Author) -> Iterator[None]:
+    """A guard that lets only an administrator switch a control on or off. Use it inside the transaction.
 
     It looks at the outcome, and so covers a form, an import, a deletion and an undo alike.
     """
-    before = _needs_separate_approver()
+    before = company().settings
     yield
-    if _needs_separate_approver() != before and not has_right(author, Right.ADMINISTER):
-        message = Message(
-            "administrator_only",
-            "Only an administrator can change whether the approver may also be the preparer.",
+    after = company().settings
+    switched = [setting for setting in _CONTROLS if before[setting] != after[setting]]
+    if switched and not has_right(author, Right.ADMINISTER):
+        message = Message("administrator_only", "Only an administrator can change whether {control}.")
+        raise Refused(
+            Problem(message.fill(control=_CONTROLS[setting]), column=setting, table="company")
+            for setting in switched
         )
-        raise Refused([Problem(message, column=SEPARATE_APPROVER, table="company")])
 
 
 def _needs_separate_approver() -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -13,6 +14,7 @@ from esoapp.database.context import advisory_key, book_atomic, book_connection
 from esoapp.models import Change
 
 _BOOK_LOCK = 0x65736F617070
+_dry: ContextVar[bool] = ContextVar("dry_run", default=False)
 
 
 class AuthorKind(StrEnum):
@@ -38,6 +40,8 @@ class Author:
     token: str | None = None
     # The keys of the warnings that they have confirmed. None where they are only told, as by a command.
     confirmed: frozenset[str] | None = None
+    # Whether a correction, deletion, estimate or policy is refused without a reason, as it is on a page.
+    must_give_reason: bool = False
     kind: AuthorKind = AuthorKind.ACCOUNT
 
 
@@ -56,9 +60,18 @@ def writing() -> Iterator[None]:
 @contextmanager
 def dry_run() -> Iterator[None]:
     """A transaction that is always rolled back, so that a preview can report on what is recorded inside it."""
-    with writing():
-        yield
-        book_connection().set_rollback(True)
+    token = _dry.set(True)
+    try:
+        with writing():
+            yield
+            book_connection().set_rollback(True)
+    finally:
+        _dry.reset(token)
+
+
+def in_dry_run() -> bool:
+    """Whether all that is written now will be rolled back."""
+    return _dry.get()
 
 
 def begin_change(author: Author, kind: str, summary: str = "", *, number: int | None = None) -> Change:

@@ -24,6 +24,8 @@ class Receipt:
     heading: str = ""
     # What else it did, or left alone, that the user might not expect.
     notes: list[str] = field(default_factory=list)
+    # The request that it became, where it waits for approval and so has changed nothing yet.
+    request: int | None = None
 
     @property
     def changed(self) -> bool:
@@ -31,6 +33,8 @@ class Receipt:
 
     @property
     def summary(self) -> str:
+        if self.request:
+            return self.heading
         parts = {
             "Recorded": self.added,
             "Corrected": self.corrected,

@@ -87,6 +87,20 @@ SETTINGS = (
         "Whoever changed the book since the last close cannot close it. Only an administrator can alter this.",
         default=False,
     ),
+    Column(
+        "approval",
+        Kind.FLAG,
+        "Every change needs a second person's approval",
+        "Changes wait in a queue until an approver accepts them. Only an administrator can alter this.",
+        default=False,
+    ),
+    Column(
+        "reasons_everywhere",
+        Kind.FLAG,
+        "The command line must give reasons too",
+        "Pages always ask why for a correction, deletion, estimate or policy. Only an administrator can alter this.",
+        default=False,
+    ),
 )
 
 COMPANY = Table(

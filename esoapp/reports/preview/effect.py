@@ -44,6 +44,8 @@ class ExpenseChange:
     period: str
     before: int
     after: int
+    # Whether the period is after this financial year.
+    is_later_year: bool = False
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,9 @@ def effect_of(
         rebooked = booked if rebooked is None else rebooked
         late = (now[0] - rebooked) - (then[0] - booked)
         then, now = [booked, *then[1:]], [rebooked, *now[1:]]
-    shifts = map(ExpenseChange, [*ends, "Later years"], _charges(then), _charges(now))
+    year_end = financial_year(today, company().year_end)[1]
+    later = [*(end > year_end for end in ends.values()), True]
+    shifts = map(ExpenseChange, [*ends, "Later years"], _charges(then), _charges(now), later)
     shown = [shift for shift in shifts if shift.before or shift.after]
     return Effect(
         receipt,

@@ -1,0 +1,74 @@
+"""The way in for a change from a page, a file or the API: it is carried out, or it joins the queue."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from django.utils import timezone
+
+from esoapp.approval.previews import packed, preview_request, show_on
+from esoapp.models import Change, ChangeRequest
+from esoapp.register.commands.controls import Controls
+from esoapp.register.commands.execution import Command, execute
+from esoapp.register.store.changes import Author, AuthorKind, latest_change, writing
+from esoapp.register.store.receipt import Receipt
+
+
+def execute_or_queue(
+    command: Command[Receipt],
+    author: Author,
+    *,
+    value_again: Collection[str] = (),
+) -> Receipt:
+    """Carries out a command or, where the company needs approval, queues it. Raises `Refused` as `execute` does.
+
+    A queued command's receipt has `request` set, and no `change`. A correction, deletion, estimate or policy needs
+    a reason, which at the command line is so only if the company says. `value_again` names the grants to value
+    again on approval, if the command changes the inputs of their values.
+    """
+    controls, at_command_line = Controls.in_force(), author.kind is AuthorKind.COMMAND_LINE
+    author = replace(author, must_give_reason=controls.reasons_everywhere or not at_command_line)
+    if not controls.approval:
+        return execute(command, author)
+    if earlier := _sent_before(author):
+        return earlier
+    as_of = latest_change()
+    preview = preview_request(command, author, timezone.localdate(author.at), value_again)
+    if preview is None:
+        # It changes no record, but an import still remembers how its files were read.
+        return execute(command, author)
+    request = ChangeRequest(
+        at=author.at,
+        author=author.name,
+        author_kind=author.kind,
+        reason=author.reason,
+        source=author.source,
+        token=author.token,
+        command=packed(command),
+        value_again=sorted(value_again),
+    )
+    show_on(request, preview, as_of)
+    with writing():
+        if earlier := _sent_before(author):
+            return earlier
+        request.save()
+    assert preview.effect is not None
+    return replace(_receipt(request), warnings=preview.effect.receipt.warnings)
+
+
+def _sent_before(author: Author) -> Receipt | None:
+    if not author.token:
+        return None
+    if Change.objects.filter(token=author.token).exists():
+        return Receipt()
+    request = ChangeRequest.objects.defer("command").filter(token=author.token).first()
+    return _receipt(request) if request else None
+
+
+def _receipt(request: ChangeRequest) -> Receipt:
+    if request.state == ChangeRequest.State.WAITING:
+        words = (
+            f"Sent for approval as request {request.pk}, so the book has not changed yet: {request.summary}."
+        )
+    else:
+        words = f"This was sent before as request {request.pk}, which was {request.state}. Nothing changed."
+    return Receipt(heading=words, request=request.pk)
