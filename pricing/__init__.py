@@ -42,6 +42,10 @@ if TYPE_CHECKING:
     from pricing.rates import continuous_rate as continuous_rate
     from pricing.simulation.averages import average_option as average_option
     from pricing.simulation.hurdles import price_hurdle as price_hurdle
+    from pricing.simulation.joint.model import joint_simulation as joint_simulation
+    from pricing.simulation.joint.terms import HurdleCondition as HurdleCondition
+    from pricing.simulation.joint.terms import TsrCondition as TsrCondition
+    from pricing.simulation.joint.terms import VariableStrike as VariableStrike
     from pricing.simulation.ranked import peer_group_tsr as peer_group_tsr
     from pricing.simulation.ranked import relative_tsr as relative_tsr
     from pricing.simulation.strikes import variable_strike as variable_strike
@@ -62,8 +66,11 @@ if TYPE_CHECKING:
 # Imported on first use, because numba and SciPy are slow to load.
 _HOMES = {
     "Curve": "curves",
+    "HurdleCondition": "simulation.joint.terms",
     "Node": "trees.working",
     "Tree": "trees.working",
+    "TsrCondition": "simulation.joint.terms",
+    "VariableStrike": "simulation.joint.terms",
     "absolute_tsr": "simulation.targets",
     "average_option": "simulation.averages",
     "barrier_option": "exotic.barriers",
@@ -90,6 +97,7 @@ _HOMES = {
     "index_tsr": "simulation.targets",
     "interpolate_rate": "yield_curve",
     "intrinsic_value": "arbitrage",
+    "joint_simulation": "simulation.joint.model",
     "jump_diffusion": "exotic.jumps",
     "lookback_option": "exotic.lookback",
     "nearest_correlation": "correlation_repair",

@@ -82,14 +82,20 @@ def historical_volatility(
     )
 
 
-def peer_volatility(*, volatilities: ArrayLike, average: str = "mean") -> float:
-    """The `mean` or `median` of similar companies, for one with too little history (IFRS 2 B26)."""
+def peer_volatility(
+    *, volatilities: ArrayLike, average: str = "mean", percentile: float | None = None
+) -> float:
+    """The `mean` or `median` of similar companies, for one with too little history (IFRS 2 B26).
+
+    A `percentile` from 0 to 1 is taken instead of the average, in a straight line between neighbours.
+    """
     peers = Batch({"volatilities": volatilities}, ranges={"volatilities": VOLATILITY})["volatilities"]
     if not len(peers):
         raise PricingError("volatilities", "must have at least one peer")
-    return float(
-        np.mean(peers) if choice("average", average, ("mean", "median")) == "mean" else np.median(peers)
-    )
+    median = choice("average", average, ("mean", "median")) == "median"
+    if percentile is not None:
+        return float(np.quantile(peers, scalar("percentile", percentile, Range(0, 1))))
+    return float(np.median(peers) if median else np.mean(peers))
 
 
 def historical_correlation(

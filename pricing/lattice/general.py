@@ -1,7 +1,8 @@
 """The lattice in full, for curves, cash dividends and exercise by probability: one grid for each period."""
 
 from collections.abc import Callable
-from math import ceil, exp, inf, log, nan, pi, sqrt
+from contextlib import suppress
+from math import ceil, exp, inf, isnan, log, nan, pi, sqrt
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from pricing.lattice.market import Market
 from pricing.lattice.period import Claim, Rules, TooCoarse, TooFine, gauss_rule, step_back
 from pricing.lattice.terms import DEVIATIONS, OUT_OF_REACH, TOLERANCE
 from pricing.patience import checkpoint
+from pricing.result import PricingError
 
 _FLOOR = 1e-9
 _FEWEST_STEPS = 24
@@ -53,15 +55,26 @@ class Lattice:
             coarse, middle = middle, fine
         return nan, nan, nan
 
-    def _value(self, scale: float) -> float:
+    def at_vesting(self, steps: float) -> Claim:
+        """The option on the day that it vests, on a grid of the steps that `value` settled at."""
+        self.steps_taken = 0
+        with suppress(TooCoarse, TooFine):
+            if not isnan(steps):
+                return self._vested(steps / _FEWEST_STEPS)
+        raise PricingError("volatility", "is too low for the option's value at vesting to be found")
+
+    def _vested(self, scale: float) -> Claim:
         terms, expiry = self.terms, self.terms.vest + self.terms.life
         strike = terms.strike
         payoff = Claim(
             lambda prices: np.maximum(np.exp(prices) - strike, 0), (log(strike),) if strike > 0 else ()
         )
         rules = Rules(terms.boundary, True, True, 0, terms.exit_intensity, self.exercise_intensity)
-        vested = self._through(payoff, rules, terms.vest, expiry, scale)
-        return self._if_hurdle_met(vested, scale) * exp(-self.market.rate.accrued(terms.vest))
+        return self._through(payoff, rules, terms.vest, expiry, scale)
+
+    def _value(self, scale: float) -> float:
+        discount = exp(-self.market.rate.accrued(self.terms.vest))
+        return self._if_hurdle_met(self._vested(scale), scale) * discount
 
     def _life(self, scale: float) -> float:
         terms = self.terms

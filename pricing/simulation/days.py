@@ -33,3 +33,15 @@ def checked_history(recent_prices: ArrayLike) -> Floats:
 def past_closes(history: Floats, spot: float, count: int) -> Floats:
     """Up to `count` closes, ending with today's, as multiples of the spot."""
     return np.append(history / spot, 1.0)[-count:] if count > 0 else np.empty(0)
+
+
+def tested_closes(
+    history: Floats, spot: float, start: float, end: float, days: int, name: str
+) -> tuple[Floats, Floats]:
+    """The past closes, and the times of the future ones, in every window of `days` that ends from `start` to `end`."""
+    tests = days_until(end) + 1 if start <= 0 else int((end - start) * DAYS_A_YEAR + 1e-9) + 1
+    future = future_closes(end, tests + days - 1)
+    past = past_closes(history, spot, tests + days - 1 - len(future))
+    if len(past) + len(future) < days:
+        raise PricingError(name, "reaches back before today, further than the recent prices given")
+    return past, future

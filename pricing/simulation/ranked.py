@@ -121,20 +121,14 @@ def peer_group_tsr(
     return on the opening average so far, and `closing_to_date` that of the closing average once it has begun.
     """
     batch = tsr_batch(locals(), {})
-    volatilities = _each_peer("peer_volatilities", peer_volatilities, VOLATILITY)
+    volatilities = each_peer("peer_volatilities", peer_volatilities, VOLATILITY)
     count = len(volatilities)
-    to_date = closing = _each_peer("peer_performance_to_date", peer_performance_to_date, RETURN, count)
+    to_date = closing = each_peer("peer_performance_to_date", peer_performance_to_date, RETURN, count)
     if peer_closing_to_date is not None:
-        closing = _each_peer("peer_closing_to_date", peer_closing_to_date, RETURN, count)
+        closing = each_peer("peer_closing_to_date", peer_closing_to_date, RETURN, count)
     run = Run.checked(seed, tolerance, paths)
     vesting = _vesting(batch, vesting_curve, np.full(batch.size, float(count)))
-    given = Batch({"correlations": correlations}, ranges={"correlations": Range(-1 - 1e-9, 1 + 1e-9)})
-    if given.shape not in ((), (count + 1, count + 1)):
-        raise PricingError("correlations", f"must have {count + 1} rows and columns, the company's first")
-    matrix = given["correlations"].reshape(given.shape)
-    repair = nearest_correlation(
-        correlations=matrix if given.shape else np.where(np.eye(count + 1, dtype=bool), 1.0, matrix)
-    )
+    repair = nearest_correlation(correlations=correlation_matrix(correlations, count))
 
     def simulate(row: Row) -> Outcome:
         group = _group(row, repair.matrix, volatilities, to_date, closing)
@@ -145,7 +139,17 @@ def peer_group_tsr(
     return simulate_rows(batch, simulate, _METHOD, run, threads, settings=settings, notes=notes)
 
 
-def _each_peer(name: str, given: ArrayLike, allowed: Range, count: int | None = None) -> Floats:
+def correlation_matrix(correlations: ArrayLike, peers: int) -> Floats:
+    """The matrix for the company and its peers, from a matrix or from one number for every pair."""
+    given = Batch({"correlations": correlations}, ranges={"correlations": Range(-1 - 1e-9, 1 + 1e-9)})
+    if given.shape not in ((), (peers + 1, peers + 1)):
+        raise PricingError("correlations", f"must have {peers + 1} rows and columns, the company's first")
+    matrix = given["correlations"].reshape(given.shape)
+    return matrix if given.shape else np.where(np.eye(peers + 1, dtype=bool), 1.0, matrix)
+
+
+def each_peer(name: str, given: ArrayLike, allowed: Range, count: int | None = None) -> Floats:
+    """An argument that holds a number for each peer, checked."""
     numbers = Batch({name: given}, ranges={name: allowed})
     if count is None and (len(numbers.shape) != 1 or not 0 < numbers.size <= MOST_PEERS):
         raise PricingError(name, f"must be a list with a number for each of 1 to {MOST_PEERS} peers")

@@ -1,6 +1,6 @@
 """Total shareholder returns of several companies, between averages at the two ends of a period."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil, sqrt
 
@@ -43,8 +43,8 @@ def value_on_returns(
 ) -> Outcome:
     """`vesting` takes 1 + TSR, with a row for each path and a column for each member of the group."""
     volatilities, members = group.volatilities, len(group.volatilities)
-    opening = _blocks(period.start, period.opening_days, volatilities.max())
-    closing = _blocks(period.end, period.closing_days, volatilities.max())
+    opening = blocks_of(period.start, period.opening_days, volatilities.max())
+    closing = blocks_of(period.end, period.closing_days, volatilities.max())
     blocks = opening + closing
     if not closing or (not award.free and len(closing[-1]) > 1):
         blocks.append(np.array([period.end]))
@@ -57,7 +57,7 @@ def value_on_returns(
         raise PricingError("performance_to_date", "must be nil until the opening average has begun")
 
     times = np.array([block.mean() for block in blocks])
-    overlap = np.array([[np.minimum.outer(one, other).mean() for one in blocks] for other in blocks])
+    overlap = overlap_of(blocks)
     # Counting in shares tilts each drift by its covariance with the company.
     drifts = award.rate - volatilities**2 / 2 + group.correlations[0] * volatilities * volatilities[0]
     means = np.outer(times, drifts) + np.outer(times - overlap.diagonal(), volatilities**2 / 2)
@@ -81,7 +81,13 @@ def value_on_returns(
     return award.outcome(estimate(payoff, len(blocks) * members, run, award.unconditional))
 
 
-def _blocks(end: float, days: int, volatility: float) -> list[Floats]:
+def overlap_of(blocks: Sequence[Floats]) -> Floats:
+    """The covariance between the means of a Brownian motion over each block of times."""
+    return np.array([[np.minimum.outer(one, other).mean() for one in blocks] for other in blocks])
+
+
+def blocks_of(end: float, days: int, volatility: float) -> list[Floats]:
+    """The times of an average's future closes, in blocks."""
     times = future_closes(end, days)
     count = ceil(volatility**2 * len(times) / DAYS_A_YEAR / _BLOCK_VARIANCE)
     return np.array_split(times, min(max(count, 2), _MOST_BLOCKS, len(times))) if len(times) else []

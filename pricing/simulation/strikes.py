@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from pricing.exotic.lognormal import exchange
 from pricing.inputs import YEARS, Batch, Range, Words
-from pricing.result import Floats, PricingError, Result
+from pricing.result import Floats, Result
 from pricing.simulation.award import ValueAtVesting, values_at
 from pricing.simulation.batches import Outcome, Row, simulate_rows
-from pricing.simulation.days import DAYS, checked_history, future_closes, past_closes
+from pricing.simulation.days import DAYS, checked_history, tested_closes
 from pricing.simulation.sampling import TOLERANCE, Run, estimate
 from pricing.simulation.walks import Walk
 
@@ -62,12 +62,7 @@ def variable_strike(
 
     def simulate(row: Row) -> Outcome:
         days, spot, volatility = int(row("strike_days")), row("spot"), row("volatility")
-        window = future_closes(row("strike_set"), days)
-        past = past_closes(history, spot, days - len(window))
-        if len(past) + len(window) < days:
-            raise PricingError(
-                "strike_days", "reaches back before today, further than the recent prices given"
-            )
+        past, window = tested_closes(history, spot, row("strike_set"), row("strike_set"), days, "strike_days")
         # A European call has a formula from the day its strike is known.
         end = row("strike_set" if table is None else "vest")
         worth = _european(row) if table is None else _tabled(table)

@@ -7,10 +7,10 @@ from math import sqrt
 import numpy as np
 
 from pricing.inputs import Batch, Range
-from pricing.result import Floats, PricingError
+from pricing.result import Floats
 from pricing.simulation import crossing
 from pricing.simulation.batches import Row
-from pricing.simulation.days import DAYS, DAYS_A_YEAR, MOST_DAYS, days_until, future_closes, past_closes
+from pricing.simulation.days import DAYS, DAYS_A_YEAR, MOST_DAYS, tested_closes
 from pricing.simulation.sampling import mirror
 
 WINDOWS: Mapping[str, Range] = {"averaging_days": DAYS, "held_days": DAYS}
@@ -39,12 +39,8 @@ class Watch:
     def of(cls, row: Row, history: Floats, start: float, end: float, drift: float) -> "Watch":
         """Windows that end from `start` to `end` are tested. `drift` is that of the log price."""
         days = int(max(row("averaging_days"), row("held_days")))
-        tests = days_until(end) + 1 if start <= 0 else int((end - start) * DAYS_A_YEAR + 1e-9) + 1
-        future = future_closes(end, tests + days - 1)
-        past = past_closes(history, row("spot"), tests + days - 1 - len(future))
-        if len(past) + len(future) < days:
-            name = "held_days" if row("held_days") > 1 else "averaging_days"
-            raise PricingError(name, "reaches back before today, further than the recent prices given")
+        name = "held_days" if row("held_days") > 1 else "averaging_days"
+        past, future = tested_closes(history, row("spot"), start, end, days, name)
         # A trace of volatility makes a certain path the limit of the rest.
         volatility, gaps = max(row("volatility"), 1e-12), np.diff(future, prepend=0.0)
         later = np.arange(len(future), 0, -1)
