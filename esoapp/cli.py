@@ -65,6 +65,9 @@ def run(arguments: Sequence[str]) -> int:
 def _dispatch(arguments: list[str]) -> None:
     from django.core.management import execute_from_command_line, get_commands
 
+    from esoapp.management.company_option import FLAG, WHOLE_INSTALLATION, split_company
+
+    company, arguments = split_company(arguments)
     if arguments in (["--version"], ["version"]):
         from importlib.metadata import version
 
@@ -78,11 +81,32 @@ def _dispatch(arguments: list[str]) -> None:
     if name not in get_commands() and name not in _HELP:
         like = "".join(f" Did you mean {match}?" for match in get_close_matches(name, _own_commands(), n=1))
         raise Refused(f'There is no command called "{name}".{like} See esoapp --help.')
-    if name not in _NEED_NO_BOOK and _HELP.isdisjoint(arguments):
-        from esoapp.management.upgrade import prepare_database
+    if not _HELP.isdisjoint(arguments) or (name in _NEED_NO_BOOK and company is None):
+        execute_from_command_line(["esoapp", *arguments])
+    elif name in WHOLE_INSTALLATION and company is not None:
+        raise Refused(f"`esoapp {name}` is for the whole installation, so leave {FLAG} out.")
+    else:
+        _run_in_company(company, arguments)
 
-        prepare_database()
-    execute_from_command_line(["esoapp", *arguments])
+
+def _run_in_company(name: str | None, arguments: list[str]) -> None:
+    from django.core.management import execute_from_command_line
+
+    from esoapp.companies.registry import find_company
+    from esoapp.companies.summaries import refresh_summary
+    from esoapp.database.connections import visiting
+    from esoapp.database.context import FIRST_BOOK
+    from esoapp.management.upgrade import prepare_company, prepare_database
+
+    prepare_database()
+    book = FIRST_BOOK
+    if name is not None:
+        company = find_company(name)
+        prepare_company(company)
+        book = company.book
+    with visiting(book):
+        execute_from_command_line(["esoapp", *arguments])
+        refresh_summary()
 
 
 def _start_django() -> None:
@@ -116,6 +140,8 @@ def _own_commands() -> list[str]:
 def _overview() -> str:
     from django.core.management import load_command_class
 
+    from esoapp.management.company_option import HELP
+
     names = _own_commands()
     width = max(map(len, names))
     lines = (f"  {name:{width}}  {load_command_class('esoapp', name).help.split('. ')[0]}" for name in names)
@@ -125,6 +151,7 @@ def _overview() -> str:
             "",
             *(line.rstrip(".") for line in lines),
             "",
+            HELP,
             f"esoapp COMMAND --help says more. The book is kept in {home_folder()} (ESOAPP_HOME).",
         ]
     )

@@ -32,7 +32,8 @@ def lagging_sequences(apps: Apps = current_apps) -> Iterator[LaggingSequence]:
     for model in apps.get_models(include_auto_created=True):
         table, key = model._meta.db_table, model._meta.auto_field
         # The table is read first, so that a row added meanwhile cannot make its sequence seem behind.
-        if key is None or (highest := model._base_manager.aggregate(highest=Max("pk"))["highest"]) is None:
+        rows = model._base_manager.using(connection.alias)
+        if key is None or (highest := rows.aggregate(highest=Max("pk"))["highest"]) is None:
             continue
         with connection.cursor() as cursor:
             cursor.execute(

@@ -57,6 +57,7 @@ def _attempt(step: JobStep) -> None:
         logger.exception("Job %d could not use the database", step.job_id)
         if not book_connection().in_atomic_block:
             close_old_connections()
+            book_connection().close_if_unusable_or_obsolete()
         release_for_retry(step, f"The database could not be used: {error}", RETRY_SECONDS)
     except OSError as error:
         _fail(step, f"A file could not be used, and nothing was saved: {error.strerror or error}.")

@@ -13,10 +13,12 @@ from django.conf import settings
 from django.db import Error, connections
 from django.utils.module_loading import import_string
 
-from esoapp.database.context import FIRST_BOOK, book_connection, book_thread, use_book
+from esoapp.database.connections import visiting
+from esoapp.database.context import FIRST_BOOK, book_thread, current_book
 from esoapp.jobs.broker import TASK, celery_app, wake
 from esoapp.jobs.handlers import WATCHERS
 from esoapp.jobs.leases import lease_seconds, open_steps
+from esoapp.jobs.rounds import Rounds, Visit
 from esoapp.jobs.running import work_until_idle
 from esoapp.problems import Refused
 
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 
 _SWEEP_SECONDS = 2
 _STOP_SECONDS = 10
+# As a dotted path, because it is in a layer above this one.
+_REFRESH_SUMMARY = "esoapp.companies.summaries.refresh_summary"
 
 logger = logging.getLogger(__name__)
 _busy = threading.Event()
@@ -86,8 +90,9 @@ def _app_with_task() -> "Celery":
         # A message from an earlier release names no book.
         _busy.set()
         try:
-            with use_book(book):
+            with visiting(book):
                 work_until_idle(lambda: state.should_stop is not None)
+                import_string(_REFRESH_SUMMARY)()
         except Error:
             logger.exception("The database could not be used. Any step in hand will be tried again")
         finally:
@@ -126,8 +131,8 @@ def _worker_thread() -> Iterator[None]:
             state.should_stop = None
 
 
-def _watch() -> None:
-    for name in WATCHERS:
+def _watch(archived: bool) -> None:
+    for name in (*(() if archived else WATCHERS), _REFRESH_SUMMARY):
         try:
             import_string(name)()
         except Error:
@@ -136,23 +141,37 @@ def _watch() -> None:
             logger.exception("%s failed", name)  # The sweep must outlive it.
 
 
+def look_in(visit: Visit, *, watching: bool) -> None:
+    """Starts the jobs that nobody has to ask for in one book, and wakes a worker if any step is open there."""
+    try:
+        with visiting(visit.book):
+            if watching and not _busy.is_set():
+                _watch(visit.archived)
+            if not _busy.is_set() and open_steps().exists():
+                wake()
+    except Error:
+        # One company's database must not stop the round.
+        logger.warning("The database could not be asked for waiting jobs")
+        connections.close_all()
+
+
 @contextmanager
 def _sweeping(watching: bool) -> Iterator[None]:
     """While idle, look for steps whose lease ran out or whose message was lost, and send another."""
     over, pause = threading.Event(), min(_SWEEP_SECONDS, lease_seconds() / 4)
 
     def sweep() -> None:
+        rounds = Rounds()
         while not over.is_set():
             try:
-                if watching and not _busy.is_set():
-                    _watch()
-                if not _busy.is_set() and open_steps().exists():
-                    wake()
+                due = [] if _busy.is_set() else rounds.due() if watching else [Visit(current_book())]
+                for visit in due:
+                    look_in(visit, watching=watching)
             except Error:
                 logger.warning("The database could not be asked for waiting jobs")
-                book_connection().close()
+                connections.close_all()
             over.wait(pause)
-        book_connection().close()
+        connections.close_all()
 
     thread = book_thread(sweep, "esoapp-sweeper")
     try:

@@ -4,9 +4,10 @@ import getpass
 import traceback
 from typing import Any
 
-from django.core.management.base import BaseCommand
+from django.core.management.base import BaseCommand, CommandParser
 from django.utils import timezone
 
+from esoapp.management import company_option
 from esoapp.register.store.changes import Author, AuthorKind
 
 
@@ -26,6 +27,12 @@ class BookCommand(BaseCommand):
         "--verbosity",
         "--version",
     }
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        # Not an argument of this parser, which would accept an abbreviation of it and then ignore that.
+        if subcommand not in company_option.WHOLE_INSTALLATION:
+            kwargs.setdefault("epilog", company_option.HELP)
+        return super().create_parser(prog_name, subcommand, **kwargs)
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:

@@ -10,12 +10,17 @@ from tempfile import TemporaryDirectory
 
 from django.conf import settings
 from django.core.management import call_command
+from django.db import Error
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
+from esoapp.companies.summaries import refresh_summary
+from esoapp.database.connections import visiting
 from esoapp.database.context import FIRST_BOOK, advisory_key, book_connection, current_book
+from esoapp.database.schema import schema_version
 from esoapp.database.sequences import advance_sequences
-from esoapp.problems import Refused
+from esoapp.models import Tenant
+from esoapp.problems import Problem, Refused
 
 _UPGRADE_LOCK = 0x65736F757067
 _DRAFT = ".upgrade-"
@@ -34,6 +39,33 @@ def prepare_database() -> None:
         call_command("migrate", database=current_book(), verbosity=0, skip_checks=True)
         # An interrupted restore by release 0.1.0 could leave id sequences behind their tables.
         advance_sequences()
+
+
+def prepare_company(company: Tenant) -> None:
+    """Brings one company's book up to date, and then notes in the list that it is."""
+    if company.is_first or company.schema == schema_version():
+        return
+    with visiting(company.book):
+        if not _holds_a_book():
+            raise Refused(f"The book of {company.name} is missing. Restore it from a backup.")
+        prepare_database()
+        refresh_summary()
+    company.schema = schema_version()
+    company.save(update_fields=["schema"])
+
+
+def prepare_companies() -> list[Problem]:
+    """Upgrades each company that is behind, and returns the reasons why any could not be.
+
+    Each has a transaction of its own, so one that fails holds up no other, and an interrupted run resumes.
+    """
+    failures = []
+    for company in list(Tenant.objects.exclude(schema=schema_version()).order_by("slug")):
+        try:
+            prepare_company(company)
+        except (Refused, Error) as error:
+            failures.append(Problem(f"{company.name} was not upgraded, and is as it was: {error}"))
+    return failures
 
 
 def _is_behind() -> bool:
@@ -58,8 +90,12 @@ def _holds_a_book() -> bool:
 
 
 def _copy_aside() -> Path:
-    copy: Path = settings.HOME / "backups" / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.sqlite3"
-    copy.parent.mkdir(exist_ok=True)
+    folder: Path = settings.HOME / "backups"
+    # A folder each, so that one company's upgrade never clears away the draft of another's.
+    if (book := current_book()) != FIRST_BOOK:
+        folder /= book
+    copy = folder / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.sqlite3"
+    folder.mkdir(parents=True, exist_ok=True)
     for abandoned in copy.parent.glob(f"{_DRAFT}*"):
         shutil.rmtree(abandoned, ignore_errors=True)
     # Named only once it is whole, so that half a copy is never taken for a backup.

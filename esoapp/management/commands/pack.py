@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from esoapp.companies.registry import with_company
 from esoapp.exports.pack import pack_name, write_pack
 from esoapp.exports.pack.schedules import OPTIONS
 from esoapp.management.arguments import day
@@ -29,7 +30,7 @@ class Command(BookCommand):
             parser.add_argument(f"--{name.replace('_', '-')}", action="store_true", help=text)
 
     def handle(self, *_: Any, start: date, end: date, output: Path | None, **options: Any) -> None:
-        path = output or Path(pack_name(start, end))
+        path = output or Path(with_company(pack_name(start, end)))
         # The file is opened before the work begins, so that a mistyped folder is refused at once.
         write_result(self._chunks(start, end, [name for name in OPTIONS if options[name]]), path)
         author = self.author()

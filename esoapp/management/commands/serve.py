@@ -4,8 +4,10 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.management.base import CommandParser
 
+from esoapp.companies.registry import current_company
 from esoapp.management import serving
 from esoapp.management.base import BookCommand
+from esoapp.management.upgrade import prepare_companies
 from esoapp.models import Account
 from esoapp.web.access.accounts import first_account_path
 
@@ -28,10 +30,14 @@ class Command(BookCommand):
                     "Warning: other machines can reach this port, and nothing is encrypted. Put an https "
                     "proxy in front, and set ESOAPP_URL to the address that people will use."
                 )
+            for failure in prepare_companies():
+                self.say(failure)
             serving.serve(listener, lambda: self._announce(settings.PUBLIC_URL or local))
 
     def _announce(self, address: str) -> None:
         self.stdout.write(f"esoapp is running at {address}/ (Ctrl+C stops it)")
+        if (company := current_company()) and not company.is_first:
+            self.stdout.write(f"It serves every company. {company.name} is at {address}/c/{company.slug}/")
         if not Account.objects.exists():
             self.stdout.write("Open this link to make the first account. It works once, within a day:")
             self.stdout.write(f"  {address}{first_account_path()}")

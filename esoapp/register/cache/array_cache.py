@@ -26,6 +26,10 @@ from esoapp.register.loading.columns import read
 T = TypeVar("T")
 Columns: TypeAlias = Mapping[str, Ints]
 
+# Beyond either, the books that were used longest ago are dropped. The latest is kept whatever its size.
+MAX_BOOKS = 16
+MAX_ROWS = 1_500_000
+
 
 class ArrayCache(Generic[T]):
     """A cache of a table's current records, called to get their summary. The columns are numbers, dates or ids."""
@@ -42,6 +46,7 @@ class ArrayCache(Generic[T]):
         self._kept: dict[str, tuple[CacheVersion, Columns, T]] = {}
         # Visitors who arrive together wait for one reading of the table.
         self._lock = per_book(Lock)
+        self._keeping = Lock()
         _array_caches.add(self)
 
     def __call__(self) -> T:
@@ -51,8 +56,19 @@ class ArrayCache(Generic[T]):
             if kept is None or kept[0] != now:
                 then, columns = kept[:2] if kept else (CacheVersion(), self._nothing)
                 columns = self._caught_up(columns, then, now.change)
-                kept = self._kept[book] = now, columns, self._summarise(columns)
+                kept = now, columns, self._summarise(columns)
+            self._keep(book, kept)
             return kept[2]
+
+    def _keep(self, book: str, latest: tuple[CacheVersion, Columns, T]) -> None:
+        with self._keeping:
+            kept = self._kept
+            kept.pop(book, None)
+            kept[book] = latest
+            while len(kept) > MAX_BOOKS or (
+                len(kept) > 1 and sum(len(columns["id"]) for _, columns, _ in kept.values()) > MAX_ROWS
+            ):
+                del kept[next(iter(kept))]
 
     def _caught_up(self, columns: Columns, then: CacheVersion, now: int) -> Columns:
         if not _is_in_this_book(then):
@@ -65,7 +81,8 @@ class ArrayCache(Generic[T]):
         return {name: np.concatenate([cells[stays], new[name]]) for name, cells in columns.items()}
 
     def clear(self) -> None:
-        self._kept.clear()
+        with self._keeping:
+            self._kept.clear()
 
 
 _array_caches: WeakSet[ArrayCache[Any]] = WeakSet()

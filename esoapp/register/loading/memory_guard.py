@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Lock, get_ident
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any, TypeVar
 from weakref import finalize
 
@@ -18,8 +18,12 @@ T = TypeVar("T")
 LARGE_BOOK_LINES = 50_000
 # No one waits longer than this for one turn, so that a stalled download cannot stop every report.
 MAX_TURN_SECONDS = 60
+# Companies do not wait for each other, until this many large books are in memory at once.
+MAX_LARGE_BOOKS = 2
+_POLL_SECONDS = 0.05
 
 _queue = per_book(Lock)
+_admission = Lock()
 _turns: set["_Turn"] = set()
 
 
@@ -49,7 +53,15 @@ def _take_turn() -> _Turn:
     with _queue():
         while ahead := [turn for turn in in_hand() if turn.deadline > monotonic()]:
             ahead[0].held.acquire(timeout=max(ahead[0].deadline - monotonic(), 0))
-        return _Turn()
+        with _admission:
+            while len(_books_held_elsewhere()) >= MAX_LARGE_BOOKS:
+                sleep(_POLL_SECONDS)
+            return _Turn()
+
+
+def _books_held_elsewhere() -> set[str]:
+    others = [turn for turn in _turns.copy() if turn.thread != get_ident() and turn.deadline > monotonic()]
+    return {turn.book for turn in others} - {current_book()}
 
 
 @contextmanager

@@ -7,10 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from esoapp.accounting.base.policies import Policies
-from esoapp.models import Setting
+from esoapp.database.context import current_book
+from esoapp.models import Setting, Tenant
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.schema.settings import month_and_day, nominal_value
 from esoapp.register.tables.company import SETTINGS
+from esoapp.settings.databases import is_company_book
 
 DEFAULT_SETTINGS = {setting.name: cell_text(setting, setting.default) for setting in SETTINGS}
 # By the type of a policy. Text and choices are read by their own types.
@@ -52,4 +54,8 @@ class Company:
 def company(as_of: int | None = None) -> Company:
     """The company as it is now, or as it was at that change."""
     records = Setting.objects.current() if as_of is None else Setting.objects.known_at(as_of)
-    return Company(DEFAULT_SETTINGS | dict(records.values_list("setting", "value")))
+    settings = DEFAULT_SETTINGS | dict(records.values_list("setting", "value"))
+    if not settings["name"] and is_company_book(book := current_book()):
+        # Until its settings give one, a company has the name that it was added under.
+        settings["name"] = Tenant.objects.filter(book=book).values_list("name", flat=True).first() or ""
+    return Company(settings)
