@@ -81,8 +81,13 @@ def set_archived(company: Tenant, archived: bool, author: Author) -> None:
     _require_listed(company)
     with visiting(company.book), writing(), writing_installation():
         if archived and Job.objects.filter(state__in=(Job.State.WAITING, Job.State.RUNNING)).exists():
-            text = "{name} has a job that has not finished. Archive it once that is done."
-            raise Refused(Message("company_busy", text, name=company.name))
+            raise Refused(
+                Message(
+                    "company_busy",
+                    "{name} has a job that has not finished. Archive it once that is done.",
+                    name=company.name,
+                )
+            )
         if Tenant.objects.filter(book=company.book).exclude(archived=archived).update(archived=archived):
             _log(company, author, "Archived the company" if archived else "Brought the company back")
         company.archived = archived
@@ -90,8 +95,12 @@ def set_archived(company: Tenant, archived: bool, author: Author) -> None:
 
 def _require_listed(company: Tenant) -> None:
     if not Tenant.objects.filter(book=company.book).exists():
-        text = "This is the only company, so it cannot be archived, and its name is one of its settings."
-        raise Refused(Message("only_company", text))
+        raise Refused(
+            Message(
+                "only_company",
+                "This is the only company, so it cannot be archived, and its name is one of its settings.",
+            )
+        )
 
 
 def _free_slug(book: str, name: str, slug: str) -> str:
@@ -100,17 +109,39 @@ def _free_slug(book: str, name: str, slug: str) -> str:
     taken, slug = {each.slug for each in others}, slug.strip().lower()
     problems = []
     if not name or len(name) > MAX_NAME or not name.isprintable():
-        text = "Give a name of up to {most} ordinary characters."
-        problems.append(Problem(Message("company_name_unusable", text, most=MAX_NAME), column="name"))
+        problems.append(
+            Problem(
+                Message(
+                    "company_name_unusable", "Give a name of up to {most} ordinary characters.", most=MAX_NAME
+                ),
+                column="name",
+            )
+        )
     elif name.casefold() in {each.name.casefold() for each in others}:
-        text = 'There is already a company called "{name}".'
-        problems.append(Problem(Message("company_exists", text, name=name), column="name"))
+        problems.append(
+            Problem(
+                Message("company_exists", 'There is already a company called "{name}".', name=name),
+                column="name",
+            )
+        )
     if slug and not _SLUG.fullmatch(slug):
-        text = "A short name is up to {most} letters, digits and hyphens, such as acme-holdings."
-        problems.append(Problem(Message("short_name_unusable", text, most=MAX_SLUG), column="slug"))
+        problems.append(
+            Problem(
+                Message(
+                    "short_name_unusable",
+                    "A short name is up to {most} letters, digits and hyphens, such as acme-holdings.",
+                    most=MAX_SLUG,
+                ),
+                column="slug",
+            )
+        )
     elif slug in taken:
-        text = 'Another company has the short name "{slug}".'
-        problems.append(Problem(Message("short_name_taken", text, slug=slug), column="slug"))
+        problems.append(
+            Problem(
+                Message("short_name_taken", 'Another company has the short name "{slug}".', slug=slug),
+                column="slug",
+            )
+        )
     if problems:
         raise Refused(problems)
     stem = slug or slug_of(name) or "company"

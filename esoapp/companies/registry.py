@@ -69,10 +69,22 @@ def find_company(wanted: str) -> Tenant:
         return found[0]
     names = abbreviated_list([each.slug for each in found or known])
     if found:
-        text = 'More than one company is called "{name}". Use a short name: {names}.'
-        raise Refused(Message("company_ambiguous", text, name=wanted, names=names))
-    text = 'There is no company called "{name}". The companies are: {names}.'
-    raise Refused(Message("unknown_company", text, name=wanted, names=names))
+        raise Refused(
+            Message(
+                "company_ambiguous",
+                'More than one company is called "{name}". Use a short name: {names}.',
+                name=wanted,
+                names=names,
+            )
+        )
+    raise Refused(
+        Message(
+            "unknown_company",
+            'There is no company called "{name}". The companies are: {names}.',
+            name=wanted,
+            names=names,
+        )
+    )
 
 
 def companies_of(account: Account) -> QuerySet[Tenant]:
