@@ -5,7 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from esoapp.accounting.awards.missing_inputs import MissingInput, MissingLines, missing_lines
+from esoapp.accounting.awards.dividends import Accrual, accrual, accrues, dividend_history
+from esoapp.accounting.awards.missing_inputs import (
+    MissingInput,
+    MissingLines,
+    missing_dividend_prices,
+    missing_lines,
+)
 from esoapp.accounting.awards.service import Service
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units
@@ -50,6 +56,10 @@ class Positions:
     @cached_property
     def units(self) -> Units:
         return Units(self.state)
+
+    @cached_property
+    def dividends(self) -> Accrual:
+        return accrual(self.state)
 
     @cached_property
     def fixed_terms(self) -> list[CostComponent]:
@@ -117,6 +127,11 @@ class Positions:
         found = [each for term in self.terms for each in term.missing_inputs()]
         if book.replaced.any():
             found += replacements(book).missing_inputs(self.state)
+        if accrues(book) and dividend_history(book).unpriced:
+            # Any other line is carried at its grant-date value, which no dividend changes.
+            state = self.state
+            valued = state.remeasured | self.units.is_cancelled | (state.change("cash") != BLANK)
+            found += missing_dividend_prices(state, self.dividends, valued & (self.units.vesting > 0))
         for missing_input, flags in (
             (MissingInput.PRICE, paid.unpriced),
             (MissingInput.CANCELLATION, paid.unvalued),

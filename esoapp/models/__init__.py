@@ -31,7 +31,9 @@ from esoapp.models.company import TaxRecognition as TaxRecognition
 from esoapp.models.conditions import Condition as Condition
 from esoapp.models.conditions import Estimate as Estimate
 from esoapp.models.conditions import Outcome as Outcome
+from esoapp.models.dividends import Dividend as Dividend
 from esoapp.models.events import Cancellation as Cancellation
+from esoapp.models.events import Clawback as Clawback
 from esoapp.models.events import EventValue as EventValue
 from esoapp.models.events import Exercise as Exercise
 from esoapp.models.events import Lapse as Lapse

@@ -19,6 +19,7 @@ class GrantTerms(Fact):
     measure = models.TextField()
     scheme = models.TextField()
     dividend_equivalents = models.BooleanField()
+    dividends_as = models.TextField(default="shares")
     holding_months = models.IntegerField(null=True)
     tax_market_value = AmountField(null=True)
     employer_nic = models.TextField(null=True)

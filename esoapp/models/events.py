@@ -16,6 +16,7 @@ class Leaver(Fact):
     treatment = models.TextField()
     vests_early = models.BooleanField()
     exercise_by = models.DateField(null=True)
+    units_kept = models.BigIntegerField(null=True)
     reason = models.TextField(null=True)
 
 
@@ -42,6 +43,17 @@ class Lapse(Fact):
     tranche = models.IntegerField(null=True)
     holder = models.ForeignKey(Holder, models.PROTECT, related_name="+")
     quantity = models.BigIntegerField(null=True)
+    reason = models.TextField(null=True)
+
+
+class Clawback(Fact):
+    """Shares or cash recovered from a holder after an award was settled."""
+
+    date = models.DateField()
+    grant = models.ForeignKey(Grant, models.PROTECT, related_name="+")
+    holder = models.ForeignKey(Holder, models.PROTECT, related_name="+")
+    quantity = models.BigIntegerField(null=True)
+    amount = AmountField(null=True)
     reason = models.TextField(null=True)
 
 

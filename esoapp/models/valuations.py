@@ -77,6 +77,7 @@ class Price(Fact):
     date = models.DateField()
     ticker = models.TextField(null=True)
     close = AmountField()
+    dividend_adjusted = models.BooleanField(default=False)
 
     class Meta(Fact.Meta):
         indexes = [*Fact.Meta.indexes, models.Index(fields=["ticker", "date"], name="price_by_ticker")]

@@ -60,6 +60,17 @@ def complete_book(seed):
     add("cancellations", date=CHANGED, grant="Replaced", fair_value=1, replaced_by="Replacement")
     add("leavers", date=date(2024, 6, 3), holder="Replaced-A")
     add("releases", grant="Shares", withheld=Fraction(2, 5))
+    grant(
+        "Phantom",
+        instrument="share",
+        settlement="cash",
+        exercise_price=0,
+        expiry_date="",
+        dividend_equivalents="yes",
+    )
+    if all(row["date"] != CHANGED for row in tables.get("dividends", ())):
+        add("dividends", date=CHANGED, amount="0.25")
+    add("clawbacks", date=date(2024, 6, 3), **of("Shares"), amount=100)
     add("moves", date=CHANGED, holder="Plain-A", entity="South")
     add("plans", plan="Main", window_months=6)
     add("valuations", date=GRANTED, grant="Plain", fair_value=2)

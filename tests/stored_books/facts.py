@@ -77,6 +77,8 @@ SECOND_YEAR = {
     "outcomes": "date,grant,kind,achieved\n2022-06-30,PSP,non_market,80%",
     "lapses": "date,grant,holder,quantity\n2022-05-31,PSP,E5,50",
     "tax_events": "date,event,holder\n2022-12-01,death,E2",
+    "dividends": "date,amount\n2022-06-30,0.1",
+    "clawbacks": "date,grant,holder,quantity\n2022-11-30,PSP,E2,20",
     "releases": "grant,withheld\nPSP,40%",
     "cancellations": "date,grant,holder,payment,fair_value\n2022-03-31,ENGINE,E4,1,2.75",
 }

@@ -7,8 +7,10 @@ from enum import Enum
 
 import numpy as np
 
+from esoapp.accounting.awards.dividends import Accrual
 from esoapp.accounting.awards.event_values import event_values
-from esoapp.accounting.base.arrays import Days, Ints, Mask
+from esoapp.accounting.awards.state import AwardState
+from esoapp.accounting.base.arrays import BLANK, Days, Ints, Mask
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.book.book import Book
 from esoapp.messages import Message
@@ -85,6 +87,12 @@ def missing_lines(missing_input: MissingInput, where: Mask, lines: Ints, days: D
         if where.any()
         else []
     )
+
+
+def missing_dividend_prices(state: AwardState, accrued: Accrual, needed: Mask) -> list[MissingLines]:
+    """The needed rows that have accrued a dividend with no share price at which to reinvest it."""
+    unpriced = needed & (accrued.unpriced_on != BLANK)
+    return missing_lines(MissingInput.PRICE, unpriced, state.lines, accrued.unpriced_on)
 
 
 def missing_among(missing_inputs: Iterable[MissingLines], lines: Ints) -> list[MissingLines]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from esoapp.accounting.awards.dividends import NO_ACCRUAL, accrual
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import count, expired_by
 from esoapp.accounting.base.arrays import (
@@ -14,7 +15,9 @@ from esoapp.accounting.base.arrays import (
     scale_rounding_down,
     sums,
 )
+from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER
+from esoapp.accounting.base.exact import Exact
 from esoapp.accounting.book.book import Book, Settlements
 from esoapp.accounting.book.lines import breadth
 
@@ -86,9 +89,10 @@ def exercise(book: Book) -> None:
     )
     withheld = scale_rounding_down(so_far, *share) - scale_rounding_down(so_far - quantity, *share)
     day = facts["date"][fact]
-    price = _priced(AwardState(book, line, day), facts["share_price"][fact])
+    state = AwardState(book, line, day)
+    price, (shares, cash) = _priced(state, facts["share_price"][fact]), _dividends(state, quantity)
     book.settlements = Settlements(
-        line, day, fact, base_units, quantity, withheld, *price, 1 * chose_cash[fact]
+        line, day, fact, base_units, quantity + shares, withheld, *price, 1 * chose_cash[fact], shares, cash
     )
 
 
@@ -106,14 +110,26 @@ def release(book: Book) -> None:
     stated = book.lines.first_of(*book.lines.reach(facts), breadth(facts))[line]
     state = AwardState(book, line, day)
     quantity = base_units // state.market.base_units(day)
-    quantity += scale_rounding_down(quantity, *facts.ratio("dividend_shares", stated, 0))
+    shares, cash = _dividends(state, quantity)
+    quantity += shares
+    if Correction.DIVIDEND_EQUIVALENTS not in book.register.corrections:
+        quantity += scale_rounding_down(quantity, *facts.ratio("dividend_shares", stated, 0))
     withheld = scale_rounding_down(quantity, *facts.ratio("withheld", stated, 0))
     price = _priced(state, lookup(facts["share_price"], stated))
     chose_cash = lookup(1 * facts.says("taken_as", "cash"), stated, 0)
     released = Settlements(
-        line, day, np.full(len(line), BLANK), base_units, quantity, withheld, *price, chose_cash
+        line, day, np.full(len(line), BLANK), base_units, quantity, withheld, *price, chose_cash, shares, cash
     )
     book.settlements = book.settlements.plus(released)
+
+
+def _dividends(state: AwardState, quantity: Ints) -> tuple[Ints, Ints]:
+    """The dividend shares that go with so many units, rounded down, and the pennies of cash equivalents."""
+    accrued, count = accrual(state), len(state)
+    if accrued is NO_ACCRUAL:
+        return np.zeros(count, np.int64), np.zeros(count, np.int64)
+    units, size = Exact.of(quantity), Exact.of(state.market.base_units(state.day))
+    return (units * accrued.shares).rounded_down(count), (units * size * accrued.cash).rounded(count)
 
 
 def _priced(state: AwardState, stated: Ints) -> tuple[Ints, Ints]:

@@ -11,9 +11,11 @@ from esoapp.accounting.base.arrays import (
     Days,
     Ints,
     Mask,
+    find,
     lookup,
     pick,
     run_starts,
+    running,
     scale_rounding_down,
     sums,
 )
@@ -57,7 +59,11 @@ def kept_on_leaving(state: AwardState, units: Ints, vest: Ints) -> Ints:
     book, kept = state.book, units.copy()
     leavers, leaver = book.register["leavers"], book.leaver[state.lines[rows]]
     kept[rows[leavers.says("treatment", "forfeit")[leaver]]] = 0
-    rows = rows[leavers.says("treatment", "pro_rata")[leaver]]
+    agreed = rows[leavers.given("units_kept")[leaver]]
+    rows = rows[(leavers.says("treatment", "pro_rata") & ~leavers.given("units_kept"))[leaver]]
+    if len(agreed):
+        stated = StatedKeeping(book, np.unique(book.leaver[state.lines[agreed]]))
+        kept[agreed] = stated.kept_of(state.lines[agreed], units[agreed])
     left, vest = state.left_on[rows], vest[rows]
     if len(book.estimates["vest_date"]):
         # The share served was settled on the day of leaving, by the vest date then expected.
@@ -67,6 +73,36 @@ def kept_on_leaving(state: AwardState, units: Ints, vest: Ints) -> Ints:
     served = book.day_count.served(state.start[rows], vest, left)
     kept[rows] = scale_rounding_down(units[rows], *served, state.market.base_units(left))
     return kept
+
+
+class StatedKeeping:
+    """The number that some leavers are stated to keep, shared among their unvested tranches in proportion to each."""
+
+    def __init__(self, book: Book, leavers: Ints) -> None:
+        facts = book.register["leavers"]
+        place, line = book.lines.reach(facts.only(leavers))
+        place, line = (each[book.leaver[line] == leavers[place]] for each in (place, line))
+        then = AwardState(book, line, book.left_on[line])
+        vest, extra = then.service_vest, book.resizings.in_service
+        held = after_lapses(then, awarded(then), vest, LapseStage.IN_SERVICE, extra=extra, terms_on=then.day)
+        held = held * ((then.left_on < vest) & (then.left_on <= book.cancelled_on[line]))
+        unit = np.broadcast_to(book.market.base_units(facts["date"][leavers]), len(leavers))
+        total = sums(place, held, len(leavers))
+        # For each leaver, the whole units that had not vested.
+        self.unvested: Ints = total // unit
+        share = np.minimum(facts["units_kept"][leavers] * unit, total)[place], np.maximum(total, 1)[place]
+        so_far = running(held, run_starts(place))
+        up_to, before = (scale_rounding_down(each, *share, unit[place]) for each in (so_far, so_far - held))
+        order = np.argsort(line)
+        self._lines, self._unit = line[order], unit[place][order]
+        self._held, self._kept = held[order], np.minimum(up_to - before, held)[order]
+
+    def kept_of(self, lines: Ints, units: Ints) -> Ints:
+        """The same share of whatever units a cost is on, which a modification can make differ from those held."""
+        at = find(self._lines, lines)
+        held, kept = self._held[at], self._kept[at]
+        share = scale_rounding_down(units, kept, np.maximum(held, 1), self._unit[at])
+        return np.where(held == kept, units, np.where(units == held, kept, share))
 
 
 def left_before_outcome(state: AwardState) -> Mask:

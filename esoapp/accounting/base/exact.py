@@ -152,6 +152,10 @@ class Exact:
             whole[doubtful] = (2 * numerator + denominator) // (2 * denominator)
         return whole
 
+    def rounded_down(self, count: int) -> Ints:
+        """Each of the `count` rows without its fraction."""
+        return (self - Exact.of(1, 2)).rounded(count)
+
     def fractions(self, rows: Ints) -> list[Fraction]:
         return list(map(Fraction, *self.again(rows)))
 

@@ -96,6 +96,9 @@ class Settlements(Events):
     priced_on: Ints
     # 1 where a holder with the choice took cash.
     chose_cash: Ints
+    # Dividend equivalents: the part of `quantity` that carries no exercise price, and the pennies paid in cash.
+    dividend_shares: Ints
+    dividend_cash: Ints
 
 
 class LapseStage(IntEnum):

@@ -3,6 +3,7 @@
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.checks import (
     awards,
+    clawbacks,
     estimates,
     events,
     exercises,
@@ -28,9 +29,15 @@ _IMPOSSIBLE = (
     tax_events.impossible_tax_events,
     exercises.impossible_exercises,
     lapses.impossible_lapses,
+    leavers.impossible_numbers_kept,
+    clawbacks.impossible_clawbacks,
 )
 # An earlier release accepted these, and the rules can calculate them, so only new ones are refused.
-_INADMISSIBLE = (modifications.unreconciled_modifications, replacements.empty_replacements)
+_INADMISSIBLE = (
+    modifications.unreconciled_modifications,
+    replacements.empty_replacements,
+    clawbacks.excessive_clawbacks,
+)
 _DOUBTFUL = (
     leavers.leavers_before_outcome,
     modifications.repeated_modifications,

@@ -60,6 +60,11 @@ def impossible_awards(book: Book) -> Iterator[RecordError]:
         "{scope} can have a cash alternative only if it is settled in equity and measured at fair value",
     )
     yield from errors(book, terms, mixed, "cash_alternative", message)
+    message = Message(
+        "cash_dividends_not_given", "{scope} has no dividend equivalents, so they cannot be paid in cash"
+    )
+    unearned = terms.says("dividends_as", "cash") & (terms["dividend_equivalents"] != 1)
+    yield from errors(book, terms, unearned, "dividends_as", message)
 
     # Leaves room for a tenfold outcome on tenfold units, and for adding the lines up.
     largest, total = int(lines.quantity.max(initial=0)), lines.quantity.sum(dtype=float)

@@ -189,14 +189,14 @@ def impossible_details(book: Book) -> Iterator[RecordError]:
             book, facts, orphan, "grant", Message("no_award_in_scope", "there is no award in {scope}")
         )
     options = _reached(book, releases) & ~of_grant(book, releases, lines.share)
-    settles = np.any(
-        [releases.given(name) for name in ("share_price", "dividend_shares", "taken_as")], axis=0
-    )
+    settles = releases.given("share_price") | releases.given("taken_as")
+    stated = releases.given("withheld") | releases.given("dividend_shares")
     message = Message(
         "release_of_options",
-        "{scope} is of options, so record an exercise instead. Only the part to be withheld can be given here",
+        "{scope} is of options, so record an exercise instead. Only the part to be withheld and any "
+        "dividend shares can be given here",
     )
-    yield from errors(book, releases, options & (settles | ~releases.given("withheld")), "grant", message)
+    yield from errors(book, releases, options & (settles | ~stated), "grant", message)
     for facts in (releases, book.register["exercises"]):
         held, cash = _reached(book, facts), of_grant(book, facts, lines.cash | lines.choice)
         message = Message("no_cash_choice", "{scope} gives the holder no choice of cash")

@@ -1,15 +1,15 @@
-"""Leavers who went after a tranche's vest date, but before the outcome of its performance condition."""
+"""Leavers who keep more than they held, or who went between a tranche's vest date and its outcome."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from esoapp.accounting.awards.state import AwardState
-from esoapp.accounting.awards.units import Units, left_before_outcome
+from esoapp.accounting.awards.units import StatedKeeping, Units, left_before_outcome
 from esoapp.accounting.base.arrays import BLANK
-from esoapp.accounting.base.days import NEVER
+from esoapp.accounting.base.days import NEVER, as_date
 from esoapp.accounting.book.book import Book
-from esoapp.accounting.checks.errors import RecordError, errors, row_mask
+from esoapp.accounting.checks.errors import RecordError, errors, row_mask, scope
 from esoapp.messages import Message
 
 
@@ -37,3 +37,27 @@ def leavers_before_outcome(book: Book) -> Iterator[RecordError]:
     )
     general = row_mask(outcomes, settling[settling != BLANK]) & ~outcomes.given("holder")
     yield from errors(book, outcomes, general, "date", message)
+
+
+def impossible_numbers_kept(book: Book) -> Iterator[RecordError]:
+    """Errors in leavers who are stated to keep more units than they had unvested."""
+    facts = book.register["leavers"]
+    rows = np.flatnonzero(facts.given("units_kept"))
+    if not len(rows):
+        return
+    unvested = np.zeros(len(facts), np.int64)
+    unvested[rows] = StatedKeeping(book, rows).unvested
+    yield from errors(
+        book,
+        facts,
+        facts["units_kept"] > unvested,
+        "units_kept",
+        lambda row: Message(
+            "keeps_more_than_held",
+            "{kept:,} cannot be kept, since {scope} had {unvested:,} unvested units left for the leaving on {day}",
+            kept=int(facts["units_kept"][row]),
+            scope=scope(book, facts, row),
+            unvested=int(unvested[row]),
+            day=as_date(facts["date"][row]),
+        ),
+    )

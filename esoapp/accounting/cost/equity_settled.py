@@ -13,7 +13,7 @@ from esoapp.accounting.awards.units import count, kept_as_awarded, used_before
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask
 from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.cost.components import ComponentKind, CostComponent, expectation, total
-from esoapp.accounting.cost.values import Value, original_value
+from esoapp.accounting.cost.values import Value, original_value, with_dividends
 
 
 def equity_components(state: AwardState) -> list[CostComponent]:
@@ -123,11 +123,12 @@ def _modified(
         if kind is ComponentKind.ADDED:
             amount = (after - before).or_nil()
         elif kind is ComponentKind.CONVERTED:
-            amount = after
+            amount = with_dividends(after, part.until(day))
         else:
             # No more leaves the reserve than these units put into it (IG example 9).
             reserve = total(((term.at, term.amount) for term in terms if not term.given_up), len(state))[at]
             served_units = Exact.of(vesting) * performance * retention * service.served
-            amount = ZERO - before.at_most(after).at_most(reserve.over(served_units))
+            worth = with_dividends(before.at_most(after), part.until(day))
+            amount = ZERO - worth.at_most(reserve.over(served_units))
         value = Value(amount, ((MissingInput.MODIFICATION, values.missing[row], day),))
         yield CostComponent(kind, at, value, held, performance, retention, service, day, turn)

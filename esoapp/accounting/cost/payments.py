@@ -9,8 +9,8 @@ from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask
 from esoapp.accounting.base.exact import Exact
-from esoapp.accounting.book.book import Book, Events
-from esoapp.accounting.cost.values import cash_alternative
+from esoapp.accounting.book.book import Book, Events, Settlements
+from esoapp.accounting.cost.values import cash_alternative, with_dividends
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +33,27 @@ class Payments(Events):
 
 
 def settlement_gain(book: Book, rows: Ints) -> tuple[AwardState, Exact]:
-    """The state on its own day of each given row of `book.settlements`, and the gain on one base unit."""
+    """The state on its own day of each given row of `book.settlements`, and the gain on one base unit.
+
+    The gain is an average over the units and their dividend shares.
+    """
     each = book.settlements.only(rows)
     state = AwardState(book, each.line, each.day)
     price = state.market.per_base_unit(each.share_price, each.priced_on)
-    return state, (price - state.exercise_price).or_nil()
+    return state, (price - average_exercise_price(state, each)).or_nil()
+
+
+def average_exercise_price(state: AwardState, each: Settlements) -> Exact:
+    """The price paid for one base unit of each settlement, whose dividend shares carry none."""
+    if not each.dividend_shares.any():
+        return state.exercise_price
+    return state.exercise_price * Exact.of(each.quantity - each.dividend_shares, np.maximum(each.quantity, 1))
+
+
+def cash_value(state: AwardState, each: Settlements, gain: Exact) -> Ints:
+    """The pennies that each settlement pays if it is in cash, with its dividend equivalents."""
+    value = gain * Exact.of(state.market.base_units(each.day)) * Exact.of(each.quantity)
+    return ((value + Exact.of(each.dividend_cash)) * cash_alternative(state)).rounded(len(each))
 
 
 def paid_in_cash(state: AwardState, rows: Ints) -> Mask:
@@ -53,8 +69,7 @@ def _on_settlement(book: Book) -> Payments:
     rows = np.flatnonzero(AwardState(book, every.line, every.day).remeasured | (every.withheld > 0))
     each, (state, gain) = every.only(rows), settlement_gain(book, rows)
     unit, count = Exact.of(state.market.base_units(each.day)), len(rows)
-    value = (gain * unit * Exact.of(each.quantity) * cash_alternative(state)).rounded(count)
-    value *= state.remeasured
+    value = cash_value(state, each, gain) * state.remeasured
     in_cash = paid_in_cash(state, rows)
     price = state.market.per_base_unit(each.share_price, each.priced_on)
     withheld = (price * unit * Exact.of(each.withheld * ~in_cash)).rounded(count)
@@ -72,7 +87,7 @@ def _on_cancellation(book: Book) -> Payments:
     offered = book.register["cancellations"]["payment"][book.cancellation[lines]]
     payment, fair_value = state.market.per_base_unit(offered, day), event_values(book).on_cancellation[lines]
     (gain, unpriced), intrinsic = state.gain, state.remeasured & ~state.owed
-    worth = gain.where(intrinsic, state.market.per_base_unit(fair_value, day))
+    worth = with_dividends(gain.where(intrinsic, state.market.per_base_unit(fair_value, day)), state)
     paid = (payment * units).rounded(count)
     debited = (payment.at_most(worth) * units).rounded(count) * ~state.owed
     return Payments(

@@ -6,12 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from esoapp.accounting.awards.dividends import accrual
 from esoapp.accounting.awards.event_values import event_values
 from esoapp.accounting.awards.missing_inputs import MissingInput, MissingLines, missing_lines
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup, pick
-from esoapp.accounting.base.exact import ONE, Exact
+from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.base.timeline import Timeline
 from esoapp.accounting.book.book import Book
 
@@ -28,12 +29,19 @@ class Value:
     estimate: Ints | int = BLANK
     # The day of the fair value that a liability is carried at.
     dated: Ints | int = BLANK
+    # The part of a remeasured amount that is accrued dividend equivalents.
+    dividends: Exact = ZERO
 
 
 def cash_alternative(state: AwardState) -> Exact:
     """Units paid in cash for each unit, where the holder has the choice. Otherwise 1."""
     lines = state.book.lines
     return lines.terms.exact("cash_alternative", state.of(lines.terms_row)) if lines.choice.any() else ONE
+
+
+def with_dividends(value: Exact, state: AwardState) -> Exact:
+    """A value for one base unit, plus the dividend equivalents that it has accrued, which a value leaves out."""
+    return value + accrual(state).value(value, state)
 
 
 def _measured(state: AwardState) -> Value:
@@ -73,7 +81,10 @@ def original_value(state: AwardState) -> Value:
 
 
 def current_value(state: AwardState) -> Value:
-    """The latest fair value of a liability (IFRS 2.30), or the intrinsic value of an award measured at that (24)."""
+    """The latest fair value of a liability (IFRS 2.30), or the intrinsic value of an award measured at that (24).
+
+    A recorded value leaves out the dividend equivalents that have accrued, so they are added here.
+    """
     book, values = state.book, state.book.values
     row = values.latest(state.lines, state.day)
     row = np.where(row == BLANK, state.of(book.grant_value), row)
@@ -97,11 +108,17 @@ def current_value(state: AwardState) -> Value:
         gain, unpriced = state.gain
         amount = gain.where(by_price, amount)
         missing += ((MissingInput.PRICE, by_price & unpriced, state.day),)
+    accrued = accrual(state)
+    if np.any(accrued.stated):
+        unpriced = accrued.stated & (state.exercise_price.approx > 0) & state.gain[1]
+        missing += ((MissingInput.PRICE, unpriced, state.day),)
+    dividends = accrued.value(amount, state)
     return Value(
-        amount * cash_alternative(state),
+        (amount + dividends) * cash_alternative(state),
         missing,
         np.where(by_price, BLANK, row),
         dated=np.where(by_price, BLANK, quoted_on),
+        dividends=ZERO if dividends is ZERO else dividends * cash_alternative(state),
     )
 
 
@@ -112,9 +129,10 @@ class Replacements:
         facts, old = book.register["cancellations"], np.flatnonzero(book.replaced)
         fact, day = book.cancellation[old], book.cancelled_on[old]
         value = event_values(book).on_cancellation[old]
-        net = np.maximum(value - np.maximum(facts["payment"][fact], 0), 0)
         replaced = AwardState(book, old, day)
-        credit = replaced.market.per_base_unit(net, day) * Exact.of(Units(replaced).cancelled)
+        worth = with_dividends(replaced.market.per_base_unit(value, day), replaced)
+        net = (worth - replaced.market.per_base_unit(facts["payment"][fact], day)).or_nil()
+        credit = net * Exact.of(Units(replaced).cancelled)
         credits: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
         keys = zip(facts["replaced_by"][fact].tolist(), day.tolist(), strict=True)
         for key, amount in zip(keys, credit.fractions(np.arange(len(old))), strict=True):

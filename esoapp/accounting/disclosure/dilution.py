@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from esoapp.accounting.awards.missing_inputs import MissingLines, missing_lines
+from esoapp.accounting.awards.missing_inputs import MissingLines, missing_dividend_prices, missing_lines
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units, units_passing
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup
@@ -62,7 +62,10 @@ class Dilution:
         stated = np.where(awaited, estimates.latest(closing.lines, last), BLANK)
         met = estimates.facts.exact("met_today", stated, 0).where(awaited, ONE)
         self._untested: Mask = awaited & (stated == BLANK) & (held > 0)
-        self._counted = Exact.of(held, days * share) * met * Exact.of(PARTS)
+        # Dividend shares earned by the period's end count for all of it (IAS 33.52), and bring in no proceeds.
+        accrued = closing.dividends.shares
+        self._with_dividends = ONE if accrued is ZERO else ONE + accrued
+        self._counted = Exact.of(held, days * share) * met * self._with_dividends * Exact.of(PARTS)
         self._counts: Mask = np.broadcast_to(self._counted.approx > 0, len(closing))
 
     @property
@@ -83,6 +86,8 @@ class Dilution:
         proceeds = closing.state.exercise_price
         for term, unserved in self._unserved():
             proceeds += (term.value.amount * unserved).placed(term.at, count)
+        if self._with_dividends is not ONE:
+            proceeds = proceeds.over(self._with_dividends)
         free = (price - proceeds).or_nil().over(price)
         # Rounding is exact, so an award that is exactly at the money is not let in by a float's error.
         dilutes = (free * Exact.of(PARTS * 1000)).rounded(count) > 0
@@ -90,7 +95,8 @@ class Dilution:
 
     def missing_inputs(self) -> list[MissingLines]:
         """A value is needed only where some of its cost is still to come."""
-        closing, found = self._closing, []
+        closing = self._closing
+        found = missing_dividend_prices(closing.state, closing.dividends, self._counts)
         for term, unserved in self._unserved():
             needed = self._counts[term.at] & (unserved.approx > 0)
             for missing_input, where, day in term.value.missing:

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from esoapp.accounting.awards.dividends import release_rows
 from esoapp.accounting.awards.missing_inputs import MissingInput, MissingLines, missing_lines
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup
 from esoapp.accounting.base.days import NEVER
-from esoapp.accounting.base.exact import ONE, Exact
+from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.book.market import MILLIONTHS_IN_A_PENNY
 from esoapp.accounting.cost.components import ComponentKind
 from esoapp.accounting.cost.values import cash_alternative, original_value
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax
-from esoapp.accounting.tax.withholding import release_rows
 
 # In millionths. The same for every company and year, so that a band means the same in the comparatives.
 _EDGES = np.array(
@@ -52,6 +52,7 @@ def vested_intrinsic_value(position: Positions) -> tuple[Ints, list[MissingLines
     state = position.state
     vested = np.where(state.owed, position.units.exercisable, 0)
     gain, unpriced = state.gain
+    gain += position.dividends.value(gain, state)
     value = (gain * Exact.of(vested) * cash_alternative(state)).rounded(len(position))
     return value, missing_lines(MissingInput.PRICE, unpriced & (vested > 0), position.lines, state.day)
 
@@ -125,9 +126,11 @@ def tax_to_withhold(state: AwardState) -> int | None:
     close, quoted_on = state.market.close(state.day)
     if close == BLANK:
         return None
-    facts, expected = book.register["releases"], DeferredTax(Positions(state))
-    shares = expected.units * expected.market_performance * (ONE + facts.exact("dividend_shares", release, 0))
+    facts, position = book.register["releases"], Positions(state)
+    expected, price = DeferredTax(position), state.market.per_base_unit(close, quoted_on)
+    stated = lookup(facts.given("dividend_shares"), release, False)
+    dividends = facts.exact("dividend_shares", release, 0).where(stated, position.dividends.shares)
     # For an option, what is withheld is stated as a share of the gain.
-    each = state.market.per_base_unit(close, quoted_on).where(state.of(book.lines.share), expected.gain)
-    value = shares * facts.exact("withheld", release, 0) * each
+    each = (price * (ONE + dividends) - ZERO.where(state.of(book.lines.share), state.exercise_price)).or_nil()
+    value = expected.units * expected.market_performance * facts.exact("withheld", release, 0) * each
     return int(value.rounded(len(state)).sum())

@@ -21,7 +21,7 @@ from esoapp.accounting.book.market import Market
 from esoapp.accounting.book.scopes import ScopedRecords
 from esoapp.accounting.cost.components import CostComponent
 from esoapp.accounting.cost.retention import retention
-from esoapp.accounting.cost.values import Value, cash_alternative
+from esoapp.accounting.cost.values import Value, cash_alternative, current_value, with_dividends
 from esoapp.accounting.positions import Positions
 
 
@@ -131,8 +131,10 @@ class _Assumed(Positions):
         value, state = term.value, term.state
         if self._scenario.assumed.share_price is None:
             return value
-        was, unpriced = AwardState(self._scenario.recorded, state.lines, state.day).gain
-        moved = (value.amount + (state.gain[0] - was) * cash_alternative(state)).or_nil()
+        recorded = AwardState(self._scenario.recorded, state.lines, state.day)
+        was, unpriced = recorded.gain
+        change = with_dividends(state.gain[0], state) - with_dividends(was, recorded)
+        moved = (current_value(recorded).amount + change * cash_alternative(state)).or_nil()
         valued = np.broadcast_to(value.dated != BLANK, len(state))
         missing = (*value.missing, (MissingInput.PRICE, valued & unpriced, state.day))
         return replace(value, amount=moved.where(valued, value.amount), missing=missing)

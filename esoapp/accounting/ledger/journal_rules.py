@@ -55,6 +55,9 @@ ENTRIES = (
         {"proceeds": 1, "share_capital": -1, "capitalised": 1},
         ParentSides.BOTH,
     ),
+    JournalRule(
+        "Dividend equivalents paid", "retained_earnings", "cash", {"dividend_cash_paid": 1}, ParentSides.BOTH
+    ),
     JournalRule("Shares withheld for tax", "reserve", "payroll_taxes", {"withheld": 1}, ParentSides.BOTH),
     JournalRule(
         "Reserve transfer", "reserve", "retained_earnings", {"reserve_transferred": 1}, ParentSides.BOTH

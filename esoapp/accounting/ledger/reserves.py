@@ -6,7 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from esoapp.accounting.awards.missing_inputs import MissingInput, MissingLines, missing_lines
+from esoapp.accounting.awards.dividends import accrues
+from esoapp.accounting.awards.missing_inputs import (
+    MissingInput,
+    MissingLines,
+    missing_dividend_prices,
+    missing_lines,
+)
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import exercised_by, used_before
 from esoapp.accounting.base.arrays import BLANK, Days, Ints, Mask, run_starts
@@ -16,7 +22,7 @@ from esoapp.accounting.base.policies import Recharge
 from esoapp.accounting.book.book import Book, Events
 from esoapp.accounting.cost.components import ComponentKind, total
 from esoapp.accounting.cost.equity_settled import equity_components
-from esoapp.accounting.cost.payments import paid_in_cash, payments, settlement_gain
+from esoapp.accounting.cost.payments import average_exercise_price, paid_in_cash, payments, settlement_gain
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.eligibility import relief_share
 from esoapp.accounting.tax.withholding import net_gain
@@ -37,6 +43,8 @@ class Deliveries(Events):
     # 1 where the company earns relief, and where there is no share price.
     relieved: Ints
     unpriced: Ints
+    # Dividend equivalents paid in cash beside the shares.
+    dividend_cash: Ints
 
 
 @Book.cached
@@ -49,7 +57,7 @@ def deliveries(book: Book) -> Deliveries:
     each, (state, gain), count = every.only(rows), settlement_gain(book, rows), len(rows)
     unit, relieved = Exact.of(state.market.base_units(each.day)), relief_share(state)
     gross, issued = Exact.of(each.quantity) * unit, Exact.of(each.quantity - each.withheld) * unit
-    proceeds = (state.exercise_price * gross).rounded(count)
+    proceeds = (average_exercise_price(state, each) * gross).rounded(count)
     nominal = np.full(count, int(book.policies.nominal_value * 1_000_000))
     capital = (state.market.per_base_unit(nominal, 0) * issued).rounded(count)
     return Deliveries(
@@ -63,6 +71,7 @@ def deliveries(book: Book) -> Deliveries:
         deduction=(net_gain(state, each, gain).amount * relieved.share).rounded(count),
         relieved=1 * relieved.some,
         unpriced=1 * (each.share_price == BLANK),
+        dividend_cash=each.dividend_cash,
     )
 
 
@@ -190,12 +199,19 @@ class Reserves:
         above: Ints = np.maximum(self.recharged - contributed, 0)
         return above
 
+    def delivery_missing_inputs(self) -> list[MissingLines]:
+        """The prices that are lacking to count the dividend shares delivered."""
+        position = self._position
+        if not accrues(self._book):
+            return []
+        return missing_dividend_prices(position.state, position.dividends, position.units.exercised > 0)
+
     def recharge_missing_inputs(self) -> list[MissingLines]:
         return self._unpriced(deliveries(self._book).unpriced == 1) if self._recharge is Recharge.GAIN else []
 
     def deduction_missing_inputs(self) -> list[MissingLines]:
         each = deliveries(self._book)
-        return self._unpriced((each.unpriced & each.relieved) == 1)
+        return self._unpriced((each.unpriced & each.relieved) == 1) + self.delivery_missing_inputs()
 
     def withholding_missing_inputs(self) -> list[MissingLines]:
         each = deliveries(self._book)

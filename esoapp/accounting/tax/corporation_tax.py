@@ -4,7 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from esoapp.accounting.awards.missing_inputs import MissingInput, MissingLines, missing_lines
+from esoapp.accounting.awards.dividends import share_price
+from esoapp.accounting.awards.missing_inputs import (
+    MissingInput,
+    MissingLines,
+    missing_dividend_prices,
+    missing_lines,
+)
 from esoapp.accounting.awards.service import original_service
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, find, sums
@@ -12,8 +18,7 @@ from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.cost.components import expectation
-from esoapp.accounting.cost.payments import paid_in_cash, payments, settlement_gain
-from esoapp.accounting.cost.values import cash_alternative
+from esoapp.accounting.cost.payments import cash_value, paid_in_cash, payments, settlement_gain
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.eligibility import EligibleShare, relief_share
 from esoapp.accounting.tax.rates import Rates, stated_rates
@@ -51,13 +56,15 @@ class DeferredTax:
         self.eligible, self.delivered = relief_share(state), expected_delivery(state)
         self.earns_relief, self.owed = self.eligible.some, state.owed
         self.gain, unpriced = state.gain
+        # Dividend shares earn Part 12 relief as the award's own do. Equivalents paid in cash do not.
+        self.dividend_gain = position.dividends.share_value(share_price(state), state.exercise_price)
         self.units = Exact.of(units.outstanding) * performance * retention
         self.market_performance, self.served = (
             state.expected("market_performance", "market"),
             service.served,
         )
         earned = self.units * self.market_performance * self.served
-        deduction = Exact.of(position.liability).where(self.owed, self.gain * earned)
+        deduction = Exact.of(position.liability).where(self.owed, (self.gain + self.dividend_gain) * earned)
         relieved = self.eligible.share * self.delivered
         self.deduction = deduction * relieved
         self.outstanding_share = Exact.of(units.outstanding, np.maximum(units.vesting, 1))
@@ -76,6 +83,7 @@ class DeferredTax:
         self.missing_inputs = [
             *position.missing_inputs,
             *missing_lines(MissingInput.PRICE, unpriced & self.priced, position.lines, day),
+            *missing_dividend_prices(state, position.dividends, self.priced),
             *missing_lines(
                 MissingInput.RATE, unrated & (self.future_deduction > 0), position.lines, self.exercisable_on
             ),
@@ -126,7 +134,7 @@ def relief(book: Book, lines: Ints, after: int, until: int, known_on: int | None
     each, (state, gain) = every.only(rows), settlement_gain(book, rows)
     position, in_cash = Positions(state), paid_in_cash(state, rows)
     gained = gain * Exact.of(state.market.base_units(each.day))
-    cash = Exact.of((gained * Exact.of(each.quantity) * cash_alternative(state)).rounded(len(rows)))
+    cash = Exact.of(cash_value(state, each, gain))
     settled = cash.where(in_cash, gained)
     # Shares withheld take their part of the expense with them.
     net = net_gain(state, each, gain)
@@ -147,6 +155,7 @@ def relief(book: Book, lines: Ints, after: int, until: int, known_on: int | None
     missing_inputs = [
         *position.missing_inputs,
         *missing_lines(MissingInput.PRICE, each.share_price == BLANK, each.line, each.day),
+        *missing_dividend_prices(state, position.dividends, ~in_cash),
         *missing_lines(MissingInput.YEAR_RATE, unrated & (deduction.approx > 0), line, day),
     ]
     tax, in_equity = (

@@ -5,14 +5,20 @@ from datetime import date
 
 import numpy as np
 
-from esoapp.accounting.awards.missing_inputs import MissingInput, MissingLines, missing_among, missing_lines
+from esoapp.accounting.awards.dividends import accrual
+from esoapp.accounting.awards.missing_inputs import (
+    MissingInput,
+    MissingLines,
+    missing_among,
+    missing_dividend_prices,
+    missing_lines,
+)
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, find, lookup, sums
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.exact import ZERO, Exact
 from esoapp.accounting.book.book import Book
-from esoapp.accounting.cost.payments import paid_in_cash, payments, settlement_gain
-from esoapp.accounting.cost.values import cash_alternative
+from esoapp.accounting.cost.payments import cash_value, paid_in_cash, payments, settlement_gain
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, corporation_tax
 from esoapp.accounting.tax.eligibility import nic_share
@@ -67,6 +73,13 @@ class NicCharge:
             self.rate += Rates(APPRENTICESHIP_LEVY).on(due_on, known_on)[0]
 
 
+def _dividend_shares_are_taxed(state: AwardState) -> Mask:
+    """The rows whose dividend shares are taxed in full. Those on an option are outside any tax-advantaged scheme."""
+    lines = state.book.lines
+    taxed: Mask = state.of(~lines.share | lines.says("scheme", "unapproved"))
+    return taxed
+
+
 class Provision:
     """The employer NIC provision and its deferred tax asset on one day, in pennies, with the factors that made them."""
 
@@ -77,10 +90,21 @@ class Provision:
         last = np.where(state.of(position.book.lines.share), tax.exercisable_on, state.lapse_day)
         taxable = TaxableGain(state, *state.gain, tax.exercisable_on, last)
         self.gain, self.rate, self.eligible = taxable.gain, liable.rate, liable.eligible
+        with_shares = np.zeros(count, bool)
+        if tax.dividend_gain is not ZERO:
+            with_shares = _dividend_shares_are_taxed(state) & (position.dividends.shares.approx > 0)
+            self.gain += tax.dividend_gain.where(with_shares, ZERO)
         self.units = tax.units.where(liable.charged & ~tax.owed, ZERO)
         self.liability: Ints = position.liability * liable.charged
         earned = self.units * tax.market_performance * tax.served
         earnings = Exact.of(self.liability).where(tax.owed, self.gain * earned) * self.eligible.share
+        # Equivalents that an equity-settled award will pay in cash are earnings, whatever becomes of its shares.
+        self.dividend_cash = ZERO
+        if position.dividends.cash is not ZERO:
+            wages = NicCharge(state, np.ones(count, bool), tax.exercisable_on, day)
+            expected = tax.units * tax.market_performance * tax.served * wages.eligible.share
+            self.dividend_cash = (position.dividends.cash * expected).where(wages.charged & ~tax.owed, ZERO)
+            earnings += self.dividend_cash
         self.provision = (earnings * self.rate).rounded(count)
         # NIC is deducted when it is paid, whether or not the shares earn relief, and never through equity.
         self.asset = (Exact.of(self.provision) * tax.rate * tax.recognised).rounded(count)
@@ -90,6 +114,10 @@ class Provision:
             # A fair value enters only through a liability.
             *missing_among(position.missing_inputs, position.lines[liable.charged & tax.owed]),
             *taxable.missing_inputs(self.priced, position.lines),
+            *missing_lines(
+                MissingInput.PRICE, self.priced & with_shares & state.gain[1], position.lines, day
+            ),
+            *missing_dividend_prices(state, position.dividends, self.priced),
             *missing_lines(
                 MissingInput.NIC_RATE,
                 liable.unrated & (earnings.approx > 0),
@@ -131,7 +159,11 @@ def nic_paid(book: Book, lines: Ints, until: int) -> NicPaid:
     missing_inputs: list[MissingLines] = []
     rows = np.flatnonzero(book.settlements.day <= until)
     rows = rows[find(lines, book.settlements.line[rows]) >= 0]
-    for earned in (settlement_earnings(book, rows, until), _cancellation_earnings(book, lines, until)):
+    for earned in (
+        settlement_earnings(book, rows, until),
+        _dividend_earnings(book, rows, until),
+        _cancellation_earnings(book, lines, until),
+    ):
         state, amount, liable = earned.state, earned.amount, earned.liable
         if not len(state):
             continue
@@ -153,25 +185,40 @@ def settlement_earnings(book: Book, rows: Ints, known_on: int) -> Earnings:
     """
     each, (state, gain) = book.settlements.only(rows), settlement_gain(book, rows)
     in_cash, unpriced = paid_in_cash(state, rows), each.share_price == BLANK
+    own_gain = (state.market.per_base_unit(each.share_price, each.priced_on) - state.exercise_price).or_nil()
     liable, taxable = (
         NicCharge(state, in_cash, each.day, known_on),
-        TaxableGain(state, gain, unpriced, each.day, each.day),
+        TaxableGain(state, own_gain, unpriced, each.day, each.day),
     )
-    base_units = Exact.of(each.quantity) * Exact.of(state.market.base_units(each.day))
+    size = Exact.of(state.market.base_units(each.day))
+    with_shares = (each.dividend_shares > 0) & _dividend_shares_are_taxed(state) & ~in_cash
+    base_units = Exact.of(each.quantity - each.dividend_shares * with_shares) * size
     stated = lookup(book.register["exercises"]["taxable_gain"], each.fact)
     by_rule = liable.charged & (stated == BLANK)
-    amount = Exact.of((gain * base_units * cash_alternative(state)).rounded(len(rows)))
-    amount = amount.where(in_cash, taxable.gain * base_units)
-    amount = amount.where(by_rule, state.market.per_base_unit(stated, each.day) * base_units).where(
-        liable.borne, ZERO
-    )
+    amount = Exact.of(cash_value(state, each, gain)).where(in_cash, taxable.gain * base_units)
+    amount = amount.where(by_rule, state.market.per_base_unit(stated, each.day) * base_units)
+    with_shares &= liable.charged
+    dividends = (gain * Exact.of(each.quantity) * size - own_gain * base_units).or_nil()
+    amount = (amount + dividends.where(with_shares, ZERO)).where(liable.borne, ZERO)
     missing_inputs = [
-        *missing_lines(MissingInput.PRICE, by_rule & in_cash & unpriced, each.line, each.day),
+        *missing_lines(
+            MissingInput.PRICE, ((by_rule & in_cash) | with_shares) & unpriced, each.line, each.day
+        ),
+        *missing_dividend_prices(state, accrual(state), liable.charged),
         *taxable.missing_inputs(by_rule & ~in_cash, each.line),
     ]
-    return Earnings(
-        state, amount * liable.eligible.share, liable, by_rule & (in_cash | taxable.priced), missing_inputs
-    )
+    priced = (by_rule & (in_cash | taxable.priced)) | with_shares
+    return Earnings(state, amount * liable.eligible.share, liable, priced, missing_inputs)
+
+
+def _dividend_earnings(book: Book, rows: Ints, known_on: int) -> Earnings:
+    """Dividend equivalents paid in cash beside shares are earnings, whatever the scheme (ITEPA 2003 s62)."""
+    rows = rows[book.settlements.dividend_cash[rows] > 0]
+    each = book.settlements.only(rows)
+    state = AwardState(book, each.line, each.day)
+    liable = NicCharge(state, np.ones(len(rows), bool), each.day, known_on)
+    amount = Exact.of(each.dividend_cash * (liable.charged & ~paid_in_cash(state, rows)))
+    return Earnings(state, amount * liable.eligible.share, liable, np.zeros(len(rows), bool), [])
 
 
 def _cancellation_earnings(book: Book, lines: Ints, until: int) -> Earnings:

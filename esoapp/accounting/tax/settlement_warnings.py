@@ -5,6 +5,7 @@ from enum import Flag, auto
 
 import numpy as np
 
+from esoapp.accounting.awards.dividends import release_rows
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup
 from esoapp.accounting.base.days import NEVER, as_date, months_later
@@ -14,7 +15,6 @@ from esoapp.accounting.tax.eligibility import nic_share, relief_share
 from esoapp.accounting.tax.nic import election_is_void, settlement_earnings
 from esoapp.accounting.tax.statutory.uk import CSOP_EARLY_EXERCISE_MONTHS
 from esoapp.accounting.tax.taxable_gain import csop_is_taxed, disqualified_on
-from esoapp.accounting.tax.withholding import release_rows
 from esoapp.accounting.warnings import WEEK, BookWarning
 from esoapp.messages import Message, joined
 from esoapp.naming import grants_named

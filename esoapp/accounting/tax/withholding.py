@@ -4,19 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from esoapp.accounting.awards.dividends import release_rows
 from esoapp.accounting.awards.state import AwardState
-from esoapp.accounting.base.arrays import Ints
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.exact import ONE, ZERO, Exact
-from esoapp.accounting.book.book import Book, Settlements
-from esoapp.accounting.book.lines import breadth
-
-
-@Book.cached
-def release_rows(book: Book) -> Ints:
-    """The row of `releases` for each line, or blank. One can be recorded before the award vests."""
-    facts = book.register["releases"]
-    return book.lines.first_of(*book.lines.reach(facts), breadth(facts))
+from esoapp.accounting.book.book import Settlements
+from esoapp.accounting.cost.payments import average_exercise_price
 
 
 def expected_delivery(state: AwardState) -> Exact:
@@ -60,6 +53,6 @@ def _net_gain(state: AwardState, each: Settlements, gain: Exact, *, counts_cost:
     paid_for = (each.withheld > 0) & (state.exercise_price.approx > 0)
     if not counts_cost or not paid_for.any():
         return NetGain(ZERO, amount, share)
-    cost = state.exercise_price * unit * Exact.of(each.withheld)
+    cost = average_exercise_price(state, each) * unit * Exact.of(each.withheld)
     amount = (amount - cost).or_nil()
     return NetGain(cost, amount, amount.over(gain * unit * Exact.of(each.quantity)).where(paid_for, share))

@@ -13,8 +13,10 @@ from esoapp.importing.sheets.synonyms import TABLE_HINTS
 from esoapp.register.schema.definitions import Table
 from esoapp.register.tables import TABLES
 from esoapp.register.tables.awards import AWARDS
+from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.events import LEAVERS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
+from esoapp.register.tables.market import PRICES
 
 # No one types the engine's values for modifications and cancellations, but an export has to carry them.
 READABLE = {**TABLES, EVENT_VALUES.name: EVENT_VALUES}
@@ -22,7 +24,7 @@ MIN_HEADINGS = 2
 # A date and a holder alone make a leaver, but not one of these, which must say what changes.
 _CHANGES = ("modifications", "moves")
 # These have the headings of an older table, such as exercises, so only a name can tell them apart.
-_BY_NAME_ONLY = ("lapses", "tax_events")
+_BY_NAME_ONLY = ("lapses", "tax_events", "dividends", "clawbacks")
 
 
 def named_table(name: str) -> Table | None:
@@ -68,6 +70,9 @@ def _best_fits(
     fits = {}
     for table in TABLES.values():
         if table.name in _BY_NAME_ONLY and not _hint(sheet, table):
+            continue
+        if table is DIVIDENDS and "close" in find_header(rows, PRICES.columns, PRICES.name, chosen).places:
+            # A price file's own column of dividends is read with its prices.
             continue
         # Any table may have a column of remarks, such as Reason, so that is no sign of this one.
         telling = [column for column in table.columns if not column.otherwise]

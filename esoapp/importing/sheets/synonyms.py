@@ -104,6 +104,10 @@ TABLE_HEADINGS = {
         "date": "trade date, trading date, price date, datetime",
         "close": "close price, closing, close last, share price, price, last price, last",
     },
+    "dividends": {
+        "date": "ex date, ex div date, ex dividend, xd date",
+        "amount": "dividends, dividend per share, dividend amount, amount per share, dps",
+    },
     "valuations": {"date": "valuation date, date of valuation", "source": "valuer"},
     "estimates": {"date": "estimate date, effective date"},
     "assumptions": {"date": "effective date", "rate": "risk free, interest rate, risk free interest rate"},

@@ -93,8 +93,8 @@ def _read(
     columns = [*loaded_columns(LOADED_TABLES[name]), *more]
     kept = f" OR id IN ({ids_as_sql(also)})" if also else ""
     conditions = [f"withdrawn_id IS NULL OR withdrawn_id > %s{kept}", "recorded_id <= %s", *wanted]
-    if model is models.Price:
-        # Peers' prices are only for valuation.
+    if model in (models.Price, models.Dividend):
+        # Peers' prices and dividends are only for valuation.
         conditions.append("ticker IS NULL")
     return read_where(
         name, model, columns, " AND ".join(f"({each})" for each in conditions), (earlier, later)

@@ -2,6 +2,7 @@
 
 from esoapp.register.schema.effects import Loading
 from esoapp.register.tables.awards import AWARD_PARTS, AWARDS
+from esoapp.register.tables.clawbacks import CLAWBACKS
 from esoapp.register.tables.company import (
     COMPANY,
     NIC_RATES,
@@ -11,6 +12,7 @@ from esoapp.register.tables.company import (
     TAX_RECOGNITION,
 )
 from esoapp.register.tables.conditions import CONDITIONS
+from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
 from esoapp.register.tables.ledger import ACCOUNTS
@@ -37,12 +39,14 @@ TABLES = {
         CANCELLATIONS,
         SPLITS,
         RELEASES,
+        CLAWBACKS,
         MOVES,
         PROVISIONAL_QUANTITIES,
         PLANS,
         VALUATIONS,
         ASSUMPTIONS,
         PRICES,
+        DIVIDENDS,
         YIELD_CURVES,
         TAX_RATES,
         TAX_RECOGNITION,

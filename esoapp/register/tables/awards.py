@@ -53,6 +53,14 @@ _TERMS = (
         default=False,
     ),
     Column(
+        "dividends_as",
+        Kind.CHOICE,
+        "Dividend equivalents are paid in",
+        "Each dividend is reinvested in shares at that day's price, or added up in cash.",
+        default="shares",
+        choices={"shares": "Shares", "cash": "Cash"},
+    ),
+    Column(
         "holding_months",
         Kind.WHOLE,
         "Holding period (months)",

@@ -25,6 +25,17 @@ def _check_leaver(row: Row) -> Iterator[tuple[str, str]]:
             "exercise_by",
             Message("before_leaving", "is before the last day of service, {date}", date=row["date"]),
         )
+    if row["units_kept"] is not None and row["grant"] is None:
+        yield "grant", Message("number_kept_of_which_grant", "is needed, to say which grant's units are kept")
+    if row["units_kept"] is not None and row["treatment"] != "pro_rata":
+        yield (
+            "treatment",
+            Message(
+                "number_kept_needs_pro_rata",
+                "must be pro_rata where a number is kept, which then takes the place of the time served",
+                page="must be kept for the time served. The number kept then takes the place of that calculation",
+            ),
+        )
     if row["vests_early"] and row["treatment"] == "forfeit":
         yield (
             "vests_early",
@@ -78,6 +89,14 @@ LEAVERS = Table(
                 "other": "Other",
             },
             otherwise="other",
+        ),
+        replace(
+            QUANTITY,
+            name="units_kept",
+            label="Unvested units kept",
+            help="Of one grant, where the number was agreed and is not in proportion to the time served. Any "
+            "performance condition still applies to it.",
+            required=False,
         ),
     ),
     models.Leaver,

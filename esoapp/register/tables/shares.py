@@ -32,7 +32,8 @@ RELEASES = Table(
             "dividend_shares",
             Kind.PROPORTION,
             "Dividend shares",
-            "Extra shares given for dividends, as a share of those that vested.",
+            "Extra shares given for dividends, as a share of those that vested. Blank uses the recorded "
+            "dividends.",
             min_value=0,
             max_value=10,
         ),

@@ -95,7 +95,11 @@ def _deferred(made: _Columns, side: str, dates: ServiceDates) -> Iterator[SheetC
         "share_price", "exercise_price", "units", "market_performance", stem=side, lead=lead
     )
     yield from dates.columns(side, lead)
-    gain = MAX(nudged(own("share_price")) - own("exercise_price"), 0)
+    price = own("share_price")
+    if made.present("dividend_shares", stem=side):
+        yield from made.given("dividend_shares", stem=side, lead=lead)
+        price *= own("dividend_shares") + 1
+    gain = MAX(nudged(price) - own("exercise_price"), 0)
     yield _unrounded(
         f"{side}gain", f"{lead}Gain", gain * own("units") * own("market_performance") * own("served"), needs
     )

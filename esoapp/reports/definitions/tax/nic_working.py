@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from esoapp.accounting.base.exact import ZERO
+from esoapp.accounting.base.exact import ZERO, Exact
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.tax.nic import FIELDS as NIC_FIELDS
 from esoapp.reports.definitions.tax.nic import nic_columns, nic_warnings
@@ -15,7 +15,12 @@ from esoapp.reports.engine.snapshots import SnapshotCache
 from esoapp.reports.engine.working import LINE, LineRows, UnroundedColumn, by_line, unit_conversions, whole
 
 FIELDS = (
-    Field("taxable_gain", Cell.PRICE, "Taxable gain", "On one unit at the closing price, under its scheme."),
+    Field(
+        "taxable_gain",
+        Cell.PRICE,
+        "Taxable gain",
+        "On one unit at the closing price, under its scheme, with its dividend shares.",
+    ),
     Field("units", Cell.NUMBER, "Units", "Expected to vest, still outstanding, and bearing NIC as shares."),
     Field("market_performance", Cell.PROPORTION, "Market performance"),
     Field("served", Cell.PROPORTION, "Period elapsed"),
@@ -38,6 +43,13 @@ _ELIGIBLE = Field(
     "eligible", Cell.PROPORTION, "Eligible share", "Of the service, given to entities that bear UK NIC."
 )
 _ELIGIBLE_NOTE = "The provision is multiplied by the eligible share. The earnings already are."
+_DIVIDEND_CASH = Field(
+    "dividend_cash",
+    Cell.PRICE,
+    "Dividend equivalents in cash",
+    "Earned so far, and bearing NIC, on an equity-settled award.",
+)
+_DIVIDEND_CASH_NOTE = "The provision also has the dividend equivalents in cash x NIC rate."
 NOTES = (
     "Provision = (taxable gain x units x market performance x served + liability) x NIC rate. "
     "Deferred tax asset = provision x tax rate x recognised. Round each to the penny. "
@@ -69,6 +81,7 @@ def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[A
         "served": tax.served,
         "rate": nic.rate,
         "eligible": nic.eligible.share,
+        "dividend_cash": nic.dividend_cash * Exact.of(1, 100),
         "tax_rate": tax.rate,
         "recognised": tax.recognised,
     }
@@ -81,12 +94,14 @@ def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[A
 
 def _build(query: Query) -> Report:
     query = by_line(query)
-    snapshots, warnings, shared = SnapshotCache(query), [], False
+    snapshots, warnings, shared, in_cash = SnapshotCache(query), [], False, False
     for period in checked_periods(query, snapshots):
         _amounts(period)
         shared |= period.balances.nic.eligible.partial
+        in_cash |= bool(np.any(period.balances.nic.dividend_cash.approx))
         warnings += [warning.text for warning in nic_warnings(query, period)]
-    fields, notes = ((*FIELDS, _ELIGIBLE), (*NOTES, _ELIGIBLE_NOTE)) if shared else (FIELDS, NOTES)
+    fields = (*FIELDS, *[_ELIGIBLE] * shared, *[_DIVIDEND_CASH] * in_cash)
+    notes = (*NOTES, *[_ELIGIBLE_NOTE] * shared, *[_DIVIDEND_CASH_NOTE] * in_cash)
     rows = LazyRows(
         lambda: (row for period in period_figures(query, snapshots) for row in _rows(period, fields))
     )

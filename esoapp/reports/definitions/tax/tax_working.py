@@ -85,11 +85,16 @@ _DELIVERED = tuple(
     )
     for stem, label in (("", "Share delivered"), ("opening_", "Opening share delivered"))
 )
+_DIVIDEND_SHARES = tuple(
+    Field(f"{stem}dividend_shares", Cell.PROPORTION, label, "Accrued on one unit.")
+    for stem, label in (("", "Dividend shares"), ("opening_", "Opening dividend shares"))
+)
 _WITHHELD_COST = (Field("relief_withheld_cost", Cell.PRICE, "Exercise price of the shares withheld"),)
 _FURTHER_NOTES = {
     _ELIGIBLE: "The asset, its part in equity and the deduction on exercise are multiplied by the eligible share. "
     "The relief expense already is.",
     _DELIVERED: "The asset and its part in equity are multiplied by the share delivered.",
+    _DIVIDEND_SHARES: "In the gain, the share price is multiplied by 1 + dividend shares.",
     _WITHHELD_COST: "The exercise price of the shares withheld comes off relief gain x relief units, down to nil.",
 }
 PRIOR_PERIOD, RATE_CHANGE = "prior_period", "rate_change"
@@ -112,6 +117,7 @@ def _balance(side: str, position: Positions, tax: DeferredTax) -> dict[str, Cell
         "exercise_price": position.state.exercise_price * per_unit,
         "units": (tax.units * in_units).where(tax.earns_relief & ~tax.owed, ZERO),
         "eligible": tax.eligible.share,
+        "dividend_shares": position.dividends.shares,
         **{
             name: getattr(tax, name)
             for name in (
@@ -223,6 +229,8 @@ def _further_terms(period: PeriodFigures) -> Iterator[tuple[Field, ...]]:
         yield _ELIGIBLE
     if was.delivered is not ONE or now.delivered is not ONE:
         yield _DELIVERED
+    if np.any(period.opening.dividends.shares.approx) or np.any(period.closing.dividends.shares.approx):
+        yield _DIVIDEND_SHARES
     if np.any(settled.withheld_cost.approx):
         yield _WITHHELD_COST
 

@@ -67,6 +67,8 @@ def why_value(term: CostComponent) -> str:
     else:
         quoted_on = state.market.close(state.day)[1]
         why = f"The share price of {day(quoted_on)} less the exercise price, never below nil."
+    if dividends := term.value.dividends.fraction(0) * only(state.market.base_units(state.day)):
+        why += f" Plus {number(dividends / 100)} for the dividend equivalents accrued on it (IFRS 2.30, B33)."
     if book.lines.choice[line]:
         why += (
             " Less the value of the cash alternative at grant (IFRS 2.35-38)."
@@ -98,7 +100,13 @@ def why_units(term: CostComponent, base_units: int) -> str:
         why.append("a modification changed the number")
     if only(state.left_on) < only(term.service.vest):
         treatment = book.register["leavers"].label("treatment", book.leaver[state.lines[0]])
-        why.append(f"the holder left on {day(state.left_on)} and {_TREATMENTS[treatment]}")
+        kept = book.register["leavers"]["units_kept"][book.leaver[state.lines[0]]]
+        did = (
+            _TREATMENTS[treatment]
+            if kept == BLANK
+            else f"kept an agreed {number(int(kept))} of the grant's unvested units"
+        )
+        why.append(f"the holder left on {day(state.left_on)} and {did}")
     why += _forfeitures(term, base_units)
     outcomes = book.register["outcomes"]
     for kind in ("non_market", "market", "non_vesting"):
@@ -155,8 +163,13 @@ def why_final(book: Book, settlement: int) -> str:
         return "What the cancelled units were finally worth, which is never remeasured."
     each = book.settlements
     part = ", for the part payable in cash" if book.lines.choice[each.line[settlement]] else ""
+    shares, cash = int(each.dividend_shares[settlement]), int(each.dividend_cash[settlement])
+    if shares:
+        part = f", plus {number(shares)} dividend shares with no exercise price{part}"
+    elif cash:
+        part = f", plus {number(Fraction(cash, 100))} of dividend equivalents{part}"
     return (
-        f"{number(int(each.quantity[settlement]))} units at a share price of "
+        f"{number(int(each.quantity[settlement]) - shares)} units at a share price of "
         f"{amount(each.share_price[settlement])} less the exercise price{part}. This is never remeasured."
     )
 

@@ -99,7 +99,14 @@ def _deduction(position: Positions, tax: DeferredTax) -> Iterator[Step]:
     else:
         base_units, quoted_on = only(state.market.base_units(state.day)), state.market.close(state.day)[1]
         why = f"The close of {day(quoted_on)} less the exercise price, never below nil."
-        yield Step("", "Gain on one unit", Cell.PRICE, in_currency(tax.gain, base_units), why)
+        if tax.dividend_gain.fraction(0):
+            shares = number(position.dividends.shares.fraction(0))
+            why = (
+                f"The close of {day(quoted_on)} on the unit and its {shares} of a dividend share, less the exercise "
+                "price."
+            )
+        gain = in_currency(tax.gain + tax.dividend_gain, base_units)
+        yield Step("", "Gain on one unit", Cell.PRICE, gain, why)
         yield Step(
             TIMES,
             "Units",
@@ -149,7 +156,7 @@ def _current(relief: Relief, row: int) -> Section:
             0, Step(MINUS, "Exercise price of the shares withheld", Cell.PRICE, decimal(taken), why)
         )
     each = (
-        "The share price less the exercise price."
+        "The share price less the exercise price, which is spread over any dividend shares too."
         if units != 1
         else "The cash paid, or the gain on the share delivered."
     )
