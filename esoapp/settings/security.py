@@ -9,7 +9,7 @@ DEMO = environment.flag("ESOAPP_DEMO")
 
 # The demo's password is no secret, so it ignores whatever would open it to a network.
 PUBLIC_URL = "" if DEMO else environment.origin("ESOAPP_URL")
-TRUSTED_PROXY = (environment.text("ESOAPP_TRUSTED_PROXY") or "127.0.0.1") if PUBLIC_URL else ""
+TRUSTED_PROXY = (environment.proxy_address("ESOAPP_TRUSTED_PROXY") or "127.0.0.1") if PUBLIC_URL else ""
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 if _host := urlsplit(PUBLIC_URL).hostname:

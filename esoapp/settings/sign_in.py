@@ -31,7 +31,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 # allauth counts attempts in the default cache. In the database, all processes share the count.
 CACHES = {
     "default": {
-        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "BACKEND": "esoapp.database.cache.StrictDatabaseCache",
         "LOCATION": "esoapp_cacheentry",
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     }
@@ -56,7 +56,8 @@ MFA_ALLOW_UNVERIFIED_EMAIL = True
 
 SOCIALACCOUNT_ADAPTER = "esoapp.web.access.single_sign_on.ProviderAdapter"
 SOCIALACCOUNT_PROVIDERS: dict[str, Any] = {}
-OIDC_NAME = ""
+OIDC_NAME = OIDC_ENTRA_TENANT = ""
+OIDC_TRUST_EMAIL = environment.flag("ESOAPP_OIDC_TRUST_EMAIL")
 if not DEMO and (_issuer := environment.text("ESOAPP_OIDC_ISSUER")):
     if not _issuer.startswith(("https://", "http://127.0.0.1:", "http://localhost:")):
         environment.refuse("ESOAPP_OIDC_ISSUER", "an address that starts with https://")
@@ -64,6 +65,7 @@ if not DEMO and (_issuer := environment.text("ESOAPP_OIDC_ISSUER")):
         if not environment.text(_name):
             environment.refuse(_name, "a value, since ESOAPP_OIDC_ISSUER is set")
     OIDC_NAME = environment.text("ESOAPP_OIDC_NAME") or "your company account"
+    OIDC_ENTRA_TENANT = environment.entra_tenant("ESOAPP_OIDC_ISSUER", required=not OIDC_TRUST_EMAIL)
     INSTALLED_APPS.append("allauth.socialaccount.providers.openid_connect")
     SOCIALACCOUNT_PROVIDERS["openid_connect"] = {
         "APPS": [
@@ -76,4 +78,3 @@ if not DEMO and (_issuer := environment.text("ESOAPP_OIDC_ISSUER")):
             }
         ]
     }
-OIDC_TRUST_EMAIL = environment.flag("ESOAPP_OIDC_TRUST_EMAIL")

@@ -15,25 +15,27 @@ CLIENT_ID, CLIENT_SECRET = "esoapp-test", "a test secret"
 
 
 class Provider(ThreadingHTTPServer):
-    def __init__(self):
+    def __init__(self, path=""):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.issuer = f"http://127.0.0.1:{self.server_port}"
+        self.issuer = f"http://127.0.0.1:{self.server_port}{path}"
         self.key = rsa.generate_private_key(65537, 2048)
         self.claims, self.challenges = {}, {}
+        # What the userinfo endpoint gives, where that is not the token's claims.
+        self.profile = None
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         provider, address = self.server, urlsplit(self.path)
         query = dict(parse_qsl(address.query))
-        if address.path == "/authorization_endpoint":
+        if address.path.endswith("/authorization_endpoint"):
             code = token_hex(8)
-            provider.challenges[code] = query["code_challenge"]
+            provider.challenges[code] = query["code_challenge"], query["redirect_uri"]
             back = f"{query['redirect_uri']}?{urlencode({'code': code, 'state': query['state']})}"
             self.answer({}, 302, Location=back)
-        elif address.path == "/userinfo_endpoint":
-            self.answer(provider.claims)
-        elif address.path == "/jwks_uri":
+        elif address.path.endswith("/userinfo_endpoint"):
+            self.answer(provider.profile or provider.claims)
+        elif address.path.endswith("/jwks_uri"):
             key = jwt.algorithms.RSAAlgorithm.to_jwk(provider.key.public_key(), as_dict=True)
             self.answer({"keys": [key | {"kid": "1", "alg": "RS256"}]})
         else:
@@ -45,7 +47,7 @@ class Handler(BaseHTTPRequestHandler):
         form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
         proof = base64.urlsafe_b64encode(hashlib.sha256(form["code_verifier"].encode()).digest()).decode()
         if (provider.challenges.pop(form["code"], None), form["client_secret"]) != (
-            proof[:-1],
+            (proof[:-1], form["redirect_uri"]),
             CLIENT_SECRET,
         ):
             self.answer({"error": "invalid_grant"}, 400)

@@ -159,3 +159,13 @@ def test_recover_lets_in_an_administrator_who_has_lost_password_and_phone_and_is
 def test_recover_promotes_nobody_and_names_the_administrators(administrator, preparer):
     with pytest.raises(Refused, match=r"The administrators are: administrator@example\.com"):
         call_command("recover", preparer.account.email)
+
+
+def test_a_user_who_is_enabled_again_gets_a_link(administrator):
+    account = make_account("preparer")
+    edit(administrator, account, is_active=False)
+    assert administrator.get("/users/").context["link"] is None
+    edit(administrator, account, is_active=True)
+    Client().post(administrator.get("/users/").context["link"]["address"], CHOSEN)
+    account.refresh_from_db()
+    assert account.check_password(CHOSEN["password"])

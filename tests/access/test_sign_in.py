@@ -153,3 +153,53 @@ def test_an_unattended_session_cannot_turn_two_factor_off_without_the_password(c
     asked = client.get("/account/two-factor/off/").url
     assert asked.startswith("/account/confirm/")
     assert "Turn off two-factor" in client.post(asked, {"password": PASSWORD}, follow=True).text
+
+
+def reset_by(administrator, account):
+    page = administrator.post(f"/users/{account.pk}/reset/", follow=True)
+    Client().post(page.context["link"]["address"], {"password": PASSWORD, "again": PASSWORD})
+
+
+def test_resetting_sign_in_lifts_that_accounts_lock_out_and_no_other(client, account, administrator):
+    other = make_account("auditor")
+    for email in 5 * [EMAIL, other.email]:
+        sign_in(client, "wrong", email)
+    assert "too many failed attempts" in sign_in(client).text
+    reset_by(administrator, account)
+    assert "too many failed attempts" in sign_in(client, email=other.email).text
+    sign_in(client)
+    assert is_in(client)
+
+
+def test_resetting_sign_in_lifts_a_lock_out_for_wrong_codes(client, account, administrator):
+    def with_code(code=None):
+        visitor = Client()
+        sign_in(visitor)
+        return visitor, visitor.post("/sign-in/code/", {"code": code or totp(secret, 1)})
+
+    sign_in(client)
+    secret, _ = turn_on_two_factor(client)
+    for _ in range(5):
+        with_code("wrong")
+    assert "too many failed attempts" in with_code()[1].text
+    reset_by(administrator, account)
+    sign_in(client := Client())
+    secret, codes = turn_on_two_factor(client)
+    assert is_in(with_code(codes[0])[0])
+
+
+def test_a_recovery_code_is_logged_as_one(client, django_capture_on_commit_callbacks):
+    sign_in(client)
+    secret, codes = turn_on_two_factor(client)
+    Activity.objects.all().delete()
+    for code in (totp(secret, 1), codes[0]):
+        sign_in(visitor := Client())
+        visitor.post("/sign-in/code/", {"code": code})
+    with django_capture_on_commit_callbacks(execute=True):
+        visitor.post("/account/codes/new/")
+    assert list(Activity.objects.order_by("id").values_list("summary", flat=True)) == [
+        "Signed in with a password and a two-factor code",
+        "Used a recovery code, leaving 9",
+        "Signed in with a password and a recovery code",
+        "Replaced their recovery codes",
+    ]

@@ -5,6 +5,7 @@ import resource
 import pytest
 
 from tests.faults.sites import NO_DATABASE, awards, confirm, expense, upload
+from tests.visitor import Visitor
 
 # Room for a job's bookkeeping, but not for an import of this many holders.
 ROOM, HOLDERS = 500_000, 5000
@@ -30,6 +31,8 @@ def test_a_page_and_a_job_fail_visibly_and_work_again_once_there_is_room(site):
     database.empty_the_log()
     leave_room(LEAST, server.pid)
     page = confirm(person, small)
+    assert (page.status_code, NO_DATABASE in page.text) == (503, True)
+    page = Visitor(person.site).submit("/sign-in/", login="someone@example.com", password="never looked at")
     assert (page.status_code, NO_DATABASE in page.text) == (503, True)
 
     leave_room(ROOM, server.pid)

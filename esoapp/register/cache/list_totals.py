@@ -57,6 +57,11 @@ class GrantedTotals:
         return held
 
     @cached_property
+    def segments(self) -> Ints:
+        """The ids of the segments that have a line."""
+        return np.flatnonzero(np.bincount(self._segment))
+
+    @cached_property
     def cohorts(self) -> list[Cohort]:
         names, cohort = self._cohorts
         holders, grants = (

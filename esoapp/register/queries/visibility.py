@@ -13,6 +13,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from esoapp.accounting.awards.assignments import assignments
 from esoapp.accounting.base.arrays import NOTHING, Ints
 from esoapp.models import Change, Line, Move, Segment
+from esoapp.register.cache.list_totals import granted
 from esoapp.register.cache.versioned import cached_until_change
 from esoapp.register.loading import load_lines
 from esoapp.register.loading.columns import read
@@ -64,6 +65,15 @@ def visible(table: Table, facts: QuerySet[Any]) -> QuerySet[Any]:
 def visible_lines() -> QuerySet[Line]:
     """The current lines that may be seen."""
     return Line.objects.current().filter(_own_lines()) if is_limited() else Line.objects.current()
+
+
+def entity_names() -> set[str]:
+    """The entities that the book has now, which are those that a user can be limited to."""
+    granted_in = Segment.objects.filter(pk__in=id_list_sql(granted().segments)).values_list(
+        "entity", flat=True
+    )
+    moved_to = Move.objects.current().values_list("entity", flat=True).distinct()
+    return {name for name in (*granted_in, *moved_to) if name}
 
 
 def _own_lines() -> Q:

@@ -1,16 +1,22 @@
 """Making, changing and recovering accounts. Each step holds the write lock, and is logged in the same transaction."""
 
+from collections.abc import Collection
+
+from allauth.core import ratelimit
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.tokens import default_token_generator
 from django.core import signing
 from django.core.cache import cache
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.urls import reverse
 
 from esoapp.messages import Message
 from esoapp.models import Account, Activity, Role
+from esoapp.models.access import CompanyAccess
 from esoapp.problems import Refused
+from esoapp.register.commands.permissions import limit_from_stored, limit_to_store
 from esoapp.register.store.changes import writing
 from esoapp.web.access.activity import log
 
@@ -52,32 +58,67 @@ def invite(account: Account, by: str) -> str:
     with writing():
         if Account.objects.filter(email=account.email).exists():
             raise Refused(Message("account_exists", "{email} already has an account.", email=account.email))
+        _refuse_limited_administrator(account)
         account.set_unusable_password()
         account.save()
-        log(Activity.Kind.ACCOUNT, by, f"Added {account.email} as {account.role}")
+        _lift_lock_out(account)
+        log(Activity.Kind.ACCOUNT, by, f"Added {account.email} as {account.role}{_limit_of(account)}")
     return _password_path(account)
 
 
 def state_of(account: Account) -> str:
     """An account's name, role and status as text, for the log and for noticing an out-of-date form."""
-    return f"{account.name}, {account.role}, {'enabled' if account.is_active else 'disabled'}"
+    return f"{account.name}, {account.role}, {'enabled' if account.is_active else 'disabled'}{_limit_of(account)}"
 
 
-def amend(account_id: int, *, name: str, role: str, is_active: bool, seen: str, by: str) -> None:
-    """Changes an account's name, role or status. `seen` is its `state_of` when the form was shown."""
+def entities_of(access: CompanyAccess) -> list[str]:
+    """The entities that a role is limited to. It is empty for the whole company."""
+    return sorted(limit_from_stored(access.entities) or ())
+
+
+def _limit_of(access: CompanyAccess) -> str:
+    return f", limited to {'; '.join(entities)}" if (entities := entities_of(access)) else ""
+
+
+def _refuse_limited_administrator(access: CompanyAccess) -> None:
+    if access.entities and access.role == Role.ADMINISTRATOR:
+        raise Refused(
+            Message(
+                "limited_administrator",
+                "An administrator manages every user, so cannot be limited to some entities.",
+            )
+        )
+
+
+def amend(
+    account_id: int,
+    *,
+    name: str,
+    role: str,
+    is_active: bool,
+    seen: str,
+    by: str,
+    entities: Collection[str] = (),
+) -> str:
+    """Changes an account's name, role, entities or status. `seen` is its `state_of` when the form was shown.
+
+    If that enables it, the result is the path at which its owner chooses a password. Otherwise it is empty.
+    """
     with writing():
         account = Account.objects.get(pk=account_id)
         before, was_active = state_of(account), account.is_active
         account.name, account.role, account.is_active = name, role, is_active
+        account.entities = limit_to_store(entities)
         if state_of(account) == before:
-            return
+            return ""
         if seen != before:
             raise Refused(
                 Message(
                     "account_changed", "Someone has changed this account since you opened it. Open it again."
                 )
             )
-        account.save(update_fields=["name", "role", "is_active"])
+        _refuse_limited_administrator(account)
+        account.save(update_fields=["name", "role", "entities", "is_active"])
         if not administrators().filter(is_active=True).exists():
             raise Refused(
                 Message(
@@ -87,16 +128,20 @@ def amend(account_id: int, *, name: str, role: str, is_active: bool, seen: str, 
             )
         if was_active and not is_active:
             _forget_credentials(account)
+        if enabled := is_active and not was_active:
+            _lift_lock_out(account)
         log(Activity.Kind.ACCOUNT, by, f"Changed {account.email} from ({before}) to ({state_of(account)})")
+    return _password_path(account) if enabled else ""
 
 
 def reset(account: Account, by: str) -> str:
-    """Clears an account's password and second factor, and returns the path at which its owner chooses a new one."""
+    """Clears an account's password, second factor and lock-out, and returns the path for choosing a password."""
     with writing():
         account.refresh_from_db()
         if not account.is_active:
             raise Refused(Message("account_disabled", "This account is disabled. Enable it first."))
         _forget_credentials(account)
+        _lift_lock_out(account)
         log(Activity.Kind.ACCOUNT, by, f"Reset the password and two-factor sign-in of {account.email}")
     return _password_path(account)
 
@@ -154,6 +199,14 @@ def _forget_credentials(account: Account) -> None:
     account.save(update_fields=["password"])
     Authenticator.objects.filter(user=account).delete()
     SocialAccount.objects.filter(user=account).delete()
+
+
+def _lift_lock_out(account: Account) -> None:
+    """Clears allauth's counts of wrong passwords and codes. A request with no address leaves those by address."""
+    nowhere = HttpRequest()
+    nowhere.META["REMOTE_ADDR"] = ""
+    for key in (account.email, f"mfa-auth-user-{account.pk}"):
+        ratelimit.clear(nowhere, action="login_failed", key=key)
 
 
 def _password_path(account: Account) -> str:

@@ -13,6 +13,8 @@ from django.utils import timezone
 from esoapp.models import Account, Activity
 from esoapp.web.access.headers import Handler
 
+_CODES = {"totp": "a two-factor code", "recovery_codes": "a recovery code"}
+
 
 def log(kind: Activity.Kind, author: str, summary: str, request: HttpRequest | None = None) -> None:
     """Adds an entry to the activity log, with the network address of any request."""
@@ -43,7 +45,24 @@ def log_downloads(respond: Handler) -> Handler:
 @receiver(account_signals.user_logged_in)
 def _signed_in(request: HttpRequest, user: Account, sociallogin: Any = None, **_: Any) -> None:
     how = "through OpenID Connect" if sociallogin else "with a password"
-    log(Activity.Kind.SIGN_IN, user.email, f"Signed in {how}", request)
+    code = getattr(request, "second_factor", "")
+    also = f" {'with' if sociallogin else 'and'} {code}" if code else ""
+    log(Activity.Kind.SIGN_IN, user.email, f"Signed in {how}{also}", request)
+
+
+@receiver(mfa_signals.authenticator_used)
+def _code_used(request: HttpRequest, user: Account, authenticator: Any, **_: Any) -> None:
+    # The same request goes on to complete the sign-in.
+    vars(request)["second_factor"] = _CODES.get(authenticator.type, "")
+    if authenticator.type == "recovery_codes":
+        authenticator.refresh_from_db()
+        left = len(authenticator.wrap().get_unused_codes())
+        log(Activity.Kind.ACCOUNT, user.email, f"Used a recovery code, leaving {left}", request)
+
+
+@receiver(mfa_signals.authenticator_reset)
+def _codes_replaced(request: HttpRequest, user: Account, **_: Any) -> None:
+    log(Activity.Kind.ACCOUNT, user.email, "Replaced their recovery codes", request)
 
 
 @receiver(account_signals.user_logged_out)

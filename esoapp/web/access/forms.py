@@ -12,6 +12,7 @@ from django.http import HttpRequest, QueryDict
 
 from esoapp.models import Account, Role
 from esoapp.problems import Refused
+from esoapp.register.queries.visibility import entity_names
 
 _PASSWORD_ADVICE = "At least 12 characters. A few unrelated words make a good one."
 ROLES = {
@@ -47,17 +48,40 @@ class PersonForm(forms.Form):
         return str(self.cleaned_data["email"]).lower()
 
 
-class InvitationForm(PersonForm):
+class RoleForm(forms.Form):
+    """The base form for a user's role and, in a company that has entities, those that they are limited to."""
+
+    role = forms.ChoiceField(choices=ROLES, widget=forms.RadioSelect)
+    entities = forms.MultipleChoiceField(
+        label="Limit to these entities",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Tick none for the whole company. A limited user sees only these entities' holders and figures, "
+        "can record only their staff's events, and cannot close the books.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # One that the book no longer has stays on the form, or saving it would lift the limit.
+        names = sorted({*entity_names(), *self.initial.get("entities", ())})
+        field: Any = self.fields["entities"]
+        field.choices = [(name, name) for name in names]
+        if not names and not self.data.get("entities"):
+            del self.fields["entities"]
+
+
+class InvitationForm(RoleForm, PersonForm):
     """The form for adding a user."""
 
-    role = forms.ChoiceField(choices=ROLES, widget=forms.RadioSelect)
+    field_order = ["name", "email"]
 
 
-class AccountForm(forms.Form):
-    """The form for changing a user's name, role or status."""
+class AccountForm(RoleForm):
+    """The form for changing a user's name, role, entities or status."""
+
+    field_order = ["name"]
 
     name = forms.CharField(max_length=150)
-    role = forms.ChoiceField(choices=ROLES, widget=forms.RadioSelect)
     is_active = forms.BooleanField(
         label="Can sign in",
         required=False,

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from esoapp.models import Account
 from esoapp.problems import Refused
+from esoapp.register.commands.permissions import limit_to_store
 from esoapp.web.access import accounts
 from esoapp.web.access.authors import account_of
 from esoapp.web.access.forms import ROLES, AccountForm, InvitationForm, posted, refusals_shown_on
@@ -53,8 +54,9 @@ def set_up_two_factor(request: HttpRequest) -> HttpResponse:
 @allow(Right.ADMINISTER)
 def users(request: HttpRequest) -> HttpResponse:
     """The list of accounts. It shows a new password link once, for the administrator to pass on."""
+    listed = Account.objects.order_by("-is_active", "name")
     context = {
-        "accounts": Account.objects.order_by("-is_active", "name"),
+        "accounts": [(account, accounts.entities_of(account)) for account in listed],
         "with_two_factor": set(Authenticator.objects.values_list("user_id", flat=True)),
         "link": request.session.pop(_LINK, None),
         "provider": settings.OIDC_NAME,
@@ -68,7 +70,8 @@ def add_user(request: HttpRequest) -> HttpResponse:
     form = InvitationForm(posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
-            account = Account(**form.cleaned_data)
+            entities = limit_to_store(form.cleaned_data.pop("entities", ()))
+            account = Account(**form.cleaned_data, entities=entities)
             return _show_link(request, account, accounts.invite(account, account_of(request).email))
     return render(request, "access/add_user.html", {"form": form})
 
@@ -78,11 +81,14 @@ def edit_user(request: HttpRequest, account_id: int) -> HttpResponse:
     """The page for changing a user's name, role or status."""
     account = get_object_or_404(Account, pk=account_id)
     shown = {"name": account.name, "role": account.role, "is_active": account.is_active}
-    form = AccountForm(posted(request), initial=shown | {"seen": accounts.state_of(account)})
+    more = {"entities": accounts.entities_of(account), "seen": accounts.state_of(account)}
+    form = AccountForm(posted(request), initial=shown | more)
     if form.is_valid():
         with refusals_shown_on(form):
-            accounts.amend(account.pk, **form.cleaned_data, by=account_of(request).email)
+            path = accounts.amend(account.pk, **form.cleaned_data, by=account_of(request).email)
             messages.success(request, f"Saved the account of {account.email}.")
+            if path:
+                return _show_link(request, account, path)
             return redirect("my_account" if account == request.user else "users")
     return render(request, "access/edit_user.html", {"form": form, "account": account})
 
