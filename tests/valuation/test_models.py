@@ -218,7 +218,6 @@ def test_a_price_from_before_a_split_is_restated_and_its_age_is_reported():
         (SHARE, {}, {"peers": 9, "vesting_curve": "1:1"}, "no peer volatility"),
         (SHARE, {}, {"peers": "AAA;BBB", "vesting_curve": "1:1"}, "too few prices"),
         (SHARE, LIKE, {"peers": 9, "vesting_curve": "1:1", "averaging_days": 63}, "period has begun"),
-        (SHARE, CASH | LIKE, {"peers": 9, "vesting_curve": "1:1"}, "cannot use cash dividends"),
         (
             SHARE,
             LIKE | {"correlation": "-90%"},

@@ -47,6 +47,13 @@ def test_peers_stand_in_for_a_short_history():
     assert "no yield curve" in found.missing["rate"]
 
 
+def test_a_percentile_of_the_peers_lies_between_its_neighbours():
+    enter(prices=table(*OWN, *PEER, *(row | {"ticker": "BBB"} for row in OWN)))
+    found = propose(DAY, 1, ["AAA", "BBB"], VolatilityMethod(percentile=0.75))
+    assert proposed(found, "peer_volatility") == 1.75 * VOLATILITY
+    assert "75% percentile" in found.proposed["peer_volatility"].source
+
+
 def test_excluded_days_are_left_out():
     enter(prices=table(*OWN))
     assert "volatility" in propose(DAY, 1, method=VolatilityMethod(excluded=[(DAYS[0], DAYS[-20])])).missing

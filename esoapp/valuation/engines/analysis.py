@@ -10,7 +10,7 @@ import pricing
 from esoapp.valuation.engines.dispatch import at_spot, black_scholes, diluted
 from esoapp.valuation.engines.option import Option
 from esoapp.valuation.inputs.definitions import Values, number, points
-from esoapp.valuation.inputs.labels import label
+from esoapp.valuation.inputs.labels import UNSIMULATED, label
 
 # Each input's step, which is a proportion of the input where that is marked, and its least value.
 _STEPS = {
@@ -74,7 +74,7 @@ class Analysis:
 
     @property
     def simulated(self) -> bool:
-        return self.values["model"] not in (*_CLOSED, "employee")
+        return self.values["model"] not in UNSIMULATED
 
     def value(self) -> float | None:
         return next((point.value for point in self._point(0, self.values, self.diluted_price)), None)
@@ -102,7 +102,7 @@ class Analysis:
     def expected_vesting(self) -> float | None:
         """The median years to clear a hurdle that may be met at any time (IFRS 2.15(b))."""
         option, values = self._option, self.values
-        if values.get("hurdle_test") != "any_time":
+        if values.get("hurdle_test") != "any_time" or option.dividends:
             return None
         end = option.years("performance_end") if "performance_end" in values else option.vest
         with suppress(pricing.PricingError):

@@ -14,7 +14,7 @@ from dateutil.relativedelta import relativedelta
 import pricing
 from esoapp.messages import Message
 from esoapp.numerals import plain
-from esoapp.valuation.engines import simulations
+from esoapp.valuation.engines import joint, simulations
 from esoapp.valuation.engines.option import Option
 from esoapp.valuation.inputs.definitions import CannotValue, ValuationInputs, Values, number, years_to
 
@@ -88,7 +88,9 @@ def at_spot(values: Values, spot: float) -> Values:
 def value_of(values: Values, **settings: Any) -> pricing.Result:
     """The value of one unit, before dilution. Identical inputs are priced once."""
     # Free shares on a TSR condition are in proportion to the price, so one simulation serves for every price.
-    if values["model"].endswith("_tsr") and not number(values, "exercise_price"):
+    if values["model"].endswith("_tsr") and not (
+        number(values, "exercise_price") or joint.is_needed(Option(values))
+    ):
         one = _value_of(_frozen(at_spot(values, 1)), tuple(settings.items()))
         spot = number(values, "spot")
         figures = {**one.figures, "unconditional_value": one.figures["unconditional_value"] * spot}
@@ -103,7 +105,8 @@ def _frozen(values: Values) -> _Frozen:
 @lru_cache(maxsize=1024)
 def _value_of(frozen: _Frozen, settings: tuple[tuple[str, Any], ...]) -> pricing.Result:
     option = Option(dict(frozen))
-    found = MODELS[option.values["model"]](option, **dict(settings))
+    model = joint.simulate if joint.is_needed(option) else MODELS[option.values["model"]]
+    found = model(option, **dict(settings))
     figures, factor = dict(found.figures), number(option.values, "probability", 1)
     if "holding_months" in option.values:
         figures["holding_discount"] = discount = _holding_discount(option)

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from math import sqrt
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 import pricing
 from esoapp.messages import Message
 from esoapp.register.tables.points import exact, pairs
-from esoapp.valuation.inputs.definitions import Values, number, points, years_to
+from esoapp.valuation.inputs.definitions import Values, number, points, unnumbered, years_to
 
 _METHODS = {"at_vesting": "vesting", "mid_point": "midpoint", "at_expiry": "expiry"}
 _POWERS = {"rate": 1, "volatility": 2}
@@ -62,6 +65,53 @@ class Option:
     def behaviour(self) -> dict[str, Any]:
         multiple = self["exercise_multiple"] if "exercise_multiple" in self.values else None
         return {"exit_rate": self["exit_rate"], "exercise_multiple": multiple}
+
+    @property
+    def period(self) -> dict[str, Any]:
+        """A market condition's period, and its days of averaging."""
+        ends = {
+            name: self.years(name) for name in ("performance_start", "performance_end") if name in self.values
+        }
+        return {"averaging_days": number(self.values, "averaging_days", 1), **ends}
+
+    @property
+    def hurdle_terms(self) -> dict[str, Any]:
+        values = self.values
+        return {
+            "hurdle": self["hurdle"] if "hurdle" in values else None,
+            "ladder": points(values, "ladder") if "ladder" in values else None,
+            "straight_line": "straight_line" in values,
+            "hurdle_test": values.get("hurdle_test", "at_vesting"),
+            "held_days": number(values, "held_days", 1),
+        }
+
+    @property
+    def strike_terms(self) -> dict[str, Any]:
+        return {
+            "strike_type": self.values["strike_type"],
+            "strike_days": self["strike_days"],
+            "strike_set": self.years("strike_date") if "strike_date" in self.values else None,
+            "strike_multiple": number(self.values, "strike_multiple", 1),
+        }
+
+    def correlations(self, peers: int) -> NDArray[np.float64]:
+        """The matrix of the company and that many peers."""
+        below = np.zeros((peers + 1, peers + 1))
+        below[np.tril_indices(peers + 1, -1)] = self.each("correlations") or self["correlation"]
+        return below + below.T + np.eye(peers + 1)
+
+    def conditions(self) -> list["Option"]:
+        """A view for each market condition, in which its terms have their plain names."""
+        if "conditions" not in self.values:
+            return [self] if self.values.keys() & {"hurdle", "ladder", "vesting_curve"} else []
+        own: list[dict[str, str]] = [
+            {"valued_at": self.values["valued_at"]} for _ in range(int(self["conditions"]))
+        ]
+        for name, text in self.values.items():
+            plain_name, place = unnumbered(name)
+            if place:
+                own[place - 1][plain_name] = text
+        return [*map(Option, own)]
 
     def curve(self, name: str) -> Any:
         """The rate or volatility, as a curve if it was given as one."""

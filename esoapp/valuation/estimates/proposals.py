@@ -32,6 +32,8 @@ class VolatilityMethod:
     average: str = "mean"
     # First and last days to leave out, such as those of a bid (B25(d)).
     excluded: Sequence[tuple[date, date]] = ()
+    # From 0 to 1. It is taken instead of the average.
+    percentile: float | None = None
 
 
 @dataclass(frozen=True)
@@ -166,10 +168,13 @@ def _from_peers(
         )
         return
     average = pricing.peer_volatility(
-        volatilities=[m.value for m in measured.values()], average=method.average
+        volatilities=[m.value for m in measured.values()],
+        average=method.average,
+        percentile=method.percentile,
     )
     each = ", ".join(f"{name} {per_cent(m.value)}" for name, m in measured.items())
-    said = [f"The {method.average} of the peers' {method.frequency} volatilities: {each}."]
+    taken = method.average if method.percentile is None else f"{per_cent(method.percentile)} percentile"
+    said = [f"The {taken} of the peers' {method.frequency} volatilities: {each}."]
     if short := [name for name in peers if name not in measured]:
         said.append(f"Left out, with too few prices: {', '.join(short)}.")
     found.proposed["peer_volatility"] = ProposedInput(_rounded(average), tuple(said))

@@ -21,6 +21,7 @@ from esoapp.valuation.inputs.definitions import (
     Values,
     formatted,
 )
+from esoapp.valuation.inputs.labels import UNSIMULATED
 from esoapp.valuation.inputs.records import ValuationRecords
 
 FRESH_DAYS = 7
@@ -89,14 +90,6 @@ def gather(facts: ValuationRecords, subject: ValuationSubject, spot: Input | Non
     variable = _variable_strike(gathering)
     if not variable:
         basis.terms["exercise_price"] = formatted(terms["exercise_price"])
-    if market and variable:
-        gathering.messages.append(
-            Message(
-                "condition_on_variable_price",
-                "a market condition cannot be modelled on a variable exercise price",
-                fix="conditions",
-            )
-        )
     if market and gathering.assumed.word("model") == "black_scholes":
         gathering.messages.append(
             Message(
@@ -107,7 +100,7 @@ def gather(facts: ValuationRecords, subject: ValuationSubject, spot: Input | Non
         )
     free = not variable and terms["exercise_price"] == 0
     plain = "free_share" if free else gather_behaviour(gathering, market=bool(market))
-    basis.model = market or variable or plain
+    basis.model = "joint" if market and variable else market or variable or plain
     _market_inputs(gathering, _holding(gathering))
     if gathering.later:
         _warn_of_old_figures(gathering)
@@ -157,13 +150,6 @@ def _variable_strike(gathering: InputCollector) -> str:
                 "price_set_after_vesting", "an exercise price that is set after vesting cannot be modelled"
             )
         )
-    if gathering.terms["dividend_equivalents"]:
-        gathering.messages.append(
-            Message(
-                "equivalents_on_variable_price",
-                "dividend equivalents cannot be modelled on a variable exercise price",
-            )
-        )
     gathering.take(*STRIKE_TERMS)
     gather_recent_prices(gathering, stated["strike_days"], set_on)
     return "variable_strike"
@@ -185,10 +171,10 @@ def _market_inputs(gathering: InputCollector, holding: str | None) -> None:
     basis, terms = gathering.basis, gathering.terms
     optional = basis.model != "free_share"
     waits = terms["vest_date"] > gathering.day and not terms["dividend_equivalents"]
-    simulated = basis.model not in ("free_share", "black_scholes", "employee")
+    simulated = basis.model not in UNSIMULATED
     paid = gathering.assumed.row_for("dividend_yield", "dividends")
     if simulated and paid and paid["dividends"]:
-        # The grant's own yield is there because it cannot use the company's cash dividends.
+        # Values stored by earlier releases rest on the grant's own yield, since they could use nothing else.
         gathering.assumed.rank_by_scope("dividend_yield", "dividends")
     if optional or holding:
         gathering.need("volatility", "volatility", "volatility_curve")
@@ -203,14 +189,6 @@ def _market_inputs(gathering: InputCollector, holding: str | None) -> None:
         coming = [(day, paid) for day, paid in pairs(cash.value) if day > str(gathering.day)]
         text = ";".join(f"{day}:{gathering.restated(exact(paid), stated)}" for day, paid in coming)
         basis.inputs["dividends"] = replace(cash, value=text)
-        if coming and simulated:
-            gathering.messages.append(
-                Message(
-                    "cash_dividends_in_simulation",
-                    "a simulation cannot use cash dividends; assume a dividend yield for this grant",
-                    fix="assumptions",
-                )
-            )
 
 
 def _warn_of_old_figures(gathering: InputCollector) -> None:

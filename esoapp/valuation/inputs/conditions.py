@@ -1,5 +1,6 @@
 """Market and non-vesting conditions, which belong in the fair value (IFRS 2.21, 21A)."""
 
+from collections import defaultdict
 from datetime import date, timedelta
 from math import ceil
 
@@ -8,11 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from esoapp.messages import Message
 from esoapp.register.schema.definitions import Row
 from esoapp.register.schema.formatting import cell_text
-from esoapp.register.tables.conditions import CONDITIONS, MARKET_TERMS
+from esoapp.register.tables.conditions import CONDITIONS, MARKET_TERMS, tickers
 from esoapp.register.tables.points import exact, pairs
 from esoapp.valuation.inputs.collector import InputCollector
-from esoapp.valuation.inputs.definitions import formatted, number, points
-from esoapp.valuation.inputs.peers import gather_returns, lookback_for_closes, trading_days
+from esoapp.valuation.inputs.definitions import formatted, number, numbered, points
+from esoapp.valuation.inputs.peers import gather_movements, gather_returns, lookback_for_closes, trading_days
 from esoapp.valuation.inputs.series import series
 
 
@@ -22,17 +23,56 @@ def gather_conditions(gathering: InputCollector) -> str:
     conditions = gathering.facts.conditions(subject.grant, subject.tranche, subject.on)
     _non_vesting(gathering, [row for row in conditions if row["kind"] == "non_vesting"])
     market = [row for row in conditions if row["kind"] == "market"]
-    if not market:
-        return ""
-    condition = market[0]
-    end = condition["performance_end"] or gathering.terms["vest_date"]
     if len(market) > 1:
-        message = Message(
-            "several_market_conditions",
-            "it has more than one market condition; give each its own tranche, or record an outside valuation",
-            fix="conditions",
+        return _several(gathering, sorted(market, key=lambda row: row["description"] or ""))
+    return _checked_market(gathering, market[0]) if market else ""
+
+
+def _several(gathering: InputCollector, conditions: list[Row]) -> str:
+    """Each condition's own terms and inputs are numbered. Their peers are measured as one group."""
+    terms, inputs = gathering.basis.terms, gathering.basis.inputs
+    terms["conditions"] = str(len(conditions))
+    measured: dict[str, set[object]] = defaultdict(set)
+    for place, row in enumerate(conditions, 1):
+        _checked_market(gathering, row)
+        terms |= {numbered(name, place): terms.pop(name) for name in MARKET_TERMS if name in terms}
+        for name, peers in (("performance_to_date", None), ("peer_performance_to_date", row["peers"])):
+            if name in inputs:
+                inputs[numbered(name, place)] = used = inputs.pop(name)
+                if used == gathering.assumed.get(name).get(name):
+                    start = terms[numbered("performance_start", place)]
+                    measured[name].add((start, row["averaging_days"] or 1, peers))
+    if any(len(each) > 1 for each in measured.values()):
+        gathering.messages.append(
+            Message(
+                "one_return_for_two_conditions",
+                "one assumed TSR to date cannot serve two conditions with different periods or peers; delete "
+                "it, and import daily prices instead",
+                fix="assumptions",
+            )
         )
-    elif all(condition[name] is None for name in ("hurdle", "ladder", "vesting_curve")):
+    if named := list(dict.fromkeys(name for row in conditions for name in tickers(row["peers"] or ""))):
+        terms["peers"] = ";".join(named)
+        gather_movements(gathering, named)
+    if sum((row["peers"] or "").isdigit() for row in conditions) > 1:
+        gathering.basis.notes.append(
+            "Peers that are given as a number are different companies in each condition."
+        )
+    gathering.basis.warnings.append(
+        Message(
+            "market_conditions_multiply",
+            "its {count} market conditions must all be met. If each decides its own part of the award, make "
+            "the parts separate tranches",
+            fix="conditions",
+            count=len(conditions),
+        )
+    )
+    return "joint"
+
+
+def _checked_market(gathering: InputCollector, condition: Row) -> str:
+    end = condition["performance_end"] or gathering.terms["vest_date"]
+    if all(condition[name] is None for name in ("hurdle", "ladder", "vesting_curve")):
         message = Message(
             "condition_without_target",
             "its market condition has no hurdle or vesting curve; add one, or record an outside valuation",
@@ -107,7 +147,8 @@ def _market(gathering: InputCollector, condition: Row, end: date) -> str:
 def gather_recent_prices(gathering: InputCollector, window: int, first_test: date) -> None:
     """Adds the closing prices before the valuation date's, where a window of trading days has already begun."""
     count = window - 1 - ceil(trading_days(gathering.day, first_test))
-    if count <= 0:
+    held = gathering.basis.inputs.get("recent_prices")
+    if count <= (len(held.value.split(";")) if held else 0):
         return
     day = gathering.day
     closes = series(gathering.facts, None, day - lookback_for_closes(count + 1), day).ending(day, count + 1)

@@ -107,6 +107,17 @@ class ValuationInputs:
         return cls(working["model"], working["terms"], inputs, working["notes"], warnings)
 
 
+def numbered(name: str, place: int) -> str:
+    """The name of a term or input of one market condition among several, counted from 1."""
+    return f"{name}_{place}"
+
+
+def unnumbered(name: str) -> tuple[str, int | None]:
+    """The plain name of a term or input, and the place of its condition if it is one of several."""
+    plain_name, _, place = name.rpartition("_")
+    return (plain_name, int(place)) if place.isdigit() else (name, None)
+
+
 def formatted(amount: Fraction | Decimal | int) -> str:
     """An amount as exact text: a decimal if there is an exact one, and otherwise a fraction."""
     decimal = as_decimal(Fraction(amount))

@@ -30,27 +30,24 @@ def gather_returns(gathering: InputCollector, condition: Row, start: date) -> No
     """Adds a TSR condition's inputs: any peers' volatilities and correlations, and the returns to date."""
     named, against_others = tickers(condition["peers"] or ""), condition["tsr"] != "absolute"
     window, day = condition["averaging_days"] or 1, gathering.day
-    # History as long as the time to vesting, and at least a year (IFRS 2.B25(b)).
-    since = day - max(gathering.terms["vest_date"] - day, timedelta(days=365))
-    first = min(since, start - lookback_for_closes(window))
-    members = {name: series(gathering.facts, name, first, day) for name in (None, *named)}
     if against_others:
-        _movements(gathering, {name: _from(since, member) for name, member in members.items()})
+        gather_movements(gathering, named)
 
     opened = window - max(ceil(trading_days(day, start)), 0)
     if opened <= 0 or (opened == 1 and start >= day):
         return
+    first = min(start, day) - lookback_for_closes(window)
+    members = {name: series(gathering.facts, name, first, day) for name in (None, *named)}
     _to_date(gathering, "performance_to_date", {None: members.pop(None)}, min(start, day), opened)
     if against_others:
         _to_date(gathering, "peer_performance_to_date", members, min(start, day), opened)
 
 
-def _from(day: date, member: Series) -> Series:
-    kept = member.days >= day.toordinal()
-    return Series(member.days[kept], member.closes[kept])
-
-
-def _movements(gathering: InputCollector, members: dict[str | None, Series]) -> None:
+def gather_movements(gathering: InputCollector, named: list[str]) -> None:
+    """Adds the volatilities and correlations of those peers, or with none named those assumed for like peers."""
+    # History as long as the time to vesting, and at least a year (IFRS 2.B25(b)).
+    since = gathering.day - max(gathering.terms["vest_date"] - gathering.day, timedelta(days=365))
+    members = {name: series(gathering.facts, name, since, gathering.day) for name in (None, *named)}
     if len(members) == 1:
         gathering.need("peer volatility", "peer_volatility")
         gathering.need("correlation with the peers", "correlation")

@@ -46,6 +46,14 @@ _METHOD = (
         default="mean",
         choices={"mean": "Mean", "median": "Median"},
     ),
+    Column(
+        "percentile",
+        Kind.PROPORTION,
+        "Percentile of peers",
+        "Instead of their average. 75% is the upper quartile.",
+        min_value=0,
+        max_value=1,
+    ),
     Column("excluded_from", Kind.DATE, "Leave out from", "Such as during a bid (IFRS 2.B25(d))."),
     Column("excluded_to", Kind.DATE, "Leave out until"),
 )
@@ -83,12 +91,15 @@ class ProposalForm(PageForm):
 
         said = self.cleaned_data
         excluded = [(said["excluded_from"], said["excluded_to"])] if said["excluded_from"] else []
+        percentile = None if said["percentile"] is None else float(said["percentile"])
         return propose_for(
             said["grant"],
             on=said["on"],
             years=None if said["years"] is None else float(said["years"]),
             peers=list(dict.fromkeys(tickers(said["peers"] or ""))) or None,
-            method=VolatilityMethod(said["frequency"] or "daily", said["average"] or "mean", excluded),
+            method=VolatilityMethod(
+                said["frequency"] or "daily", said["average"] or "mean", excluded, percentile
+            ),
         )
 
 

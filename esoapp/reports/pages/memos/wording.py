@@ -9,7 +9,7 @@ from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.points import pairs
 from esoapp.register.tables.valuations import ASSUMPTIONS, EXPECTED_TERMS
 from esoapp.reports.writers.text import figure
-from esoapp.valuation.inputs.definitions import typed
+from esoapp.valuation.inputs.definitions import typed, unnumbered
 
 _SIMULATED = (
     " Prices follow a lognormal process and grow at the risk-free rate less the dividend yield. The value is "
@@ -33,6 +33,8 @@ METHODS = {
     "the vesting curve." + _SIMULATED,
     "variable_strike": "The share price is simulated up to vesting, and each path sets its own exercise "
     "price. The value is the discounted mean of what the option is then worth.",
+    "joint": "Every market condition is tested on the same simulated paths, which also set any variable "
+    "exercise price. The proportions that the conditions let vest are multiplied." + _SIMULATED,
 }
 PROPORTIONS = ("volatility", "rate", "dividend_yield", "exit_rate", "peer_volatility", "correlation")
 _CHOICES = {c.name: c.choices for table in (CONDITIONS, ASSUMPTIONS) for c in table.columns if c.choices}
@@ -51,6 +53,7 @@ _ANSWERS = {"yes": "Yes", "True": "Yes", "False": "No"}
 
 def readable(name: str, text: str) -> str:
     """The stored text of an input or setting, formatted for a reader."""
+    name = unnumbered(name)[0]
     if text in _CHOICES.get(name, ()):
         return _CHOICES[name][text]
     if re.fullmatch(r"\d+(\.\d+)?", text):
