@@ -1,6 +1,9 @@
 """Pages and the files that they load."""
 
+from importlib.util import find_spec
 from pathlib import Path
+
+from esoapp.settings import environment
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -63,7 +66,12 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
 # Files are served from the packages that hold them, so there is nothing to collect.
 WHITENOISE_USE_FINDERS = True
+# The API reference's script. As an installed app, ninja would be imported by every command, with pydantic.
+_ninja = find_spec("ninja")
+STATICFILES_DIRS = [Path(_ninja.origin).parent / "static"] if _ninja and _ninja.origin else []
 WHITENOISE_ALLOW_ALL_ORIGINS = False
 
 # A list of holders pasted from a spreadsheet is one large field.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
+
+API_REQUESTS_A_MINUTE = environment.whole("ESOAPP_API_REQUESTS_A_MINUTE", 300)

@@ -87,7 +87,9 @@ def permissions_of_author(author: Author) -> Permissions:
     if author.kind is AuthorKind.AUTOMATIC:
         return Permissions(RIGHTS[Role.PREPARER], None)
     if account := Account.objects.filter(email=author.name).first():
-        return permissions_of(account)
+        held = permissions_of(account)
+        by_token = author.kind is AuthorKind.API_TOKEN
+        return Permissions(held.rights - {Right.ADMINISTER}, held.entities) if by_token else held
     return Permissions(frozenset(Right), None) if author.kind is AuthorKind.COMMAND_LINE else Permissions()
 
 

@@ -22,6 +22,8 @@ class AuthorKind(StrEnum):
 
     # Their account, which must be enabled.
     ACCOUNT = "account"
+    # Their account, through an API token, which may never administer.
+    API_TOKEN = "api_token"
     # Having the server's files, and so every right.
     COMMAND_LINE = "command_line"
     # A valuation that follows someone's change. It goes under their name, whatever has become of their account.

@@ -34,6 +34,14 @@ def report_page(name: str, query: Query, number: int) -> ReportPage:
     return replace(start, page=page)
 
 
+def report_rows(name: str, query: Query, first: int, stop: int) -> ReportPage:
+    """The rows of a report from one index up to another, which may be past its end."""
+    start = _read_through(name, query)
+    first, stop = min(first, start.page.total), min(stop, start.page.total)
+    rows = start.page.rows if stop <= _ROWS_KEPT or first == stop else build_report(name, query).rows
+    return replace(start, page=Page(list(islice(rows, first, stop)), start.page.total))
+
+
 def whole_report(name: str, query: Query) -> ReportPage:
     """Every row of a report, on one page."""
     start = _read_through(name, query)
