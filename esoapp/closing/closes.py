@@ -80,7 +80,12 @@ def close_reviewed(day: date, author: Author, as_of: int) -> Close:
         if latest_change() != as_of:
             raise StaleReview
         change = begin_change(author, CLOSE, f"Closed the books to {uk_date(day)}.")
-        made = Close.objects.create(recorded=change, date=day, warnings=[*map(to_json, found.warnings)])
+        made = Close.objects.create(
+            recorded=change,
+            date=day,
+            warnings=[*map(to_json, found.warnings)],
+            company_balances=found.company_balances,
+        )
         store(made, packed)
     return made
 

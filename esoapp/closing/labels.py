@@ -12,6 +12,7 @@ from esoapp.accounting.base.calendar import financial_year
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.ledger.accounts import DEFAULT_ACCOUNTS
 from esoapp.accounting.ledger.journal_rules import legs
+from esoapp.accounting.own_shares.entries import difference, own_share_legs
 from esoapp.closing.storage import ClosedBalances
 from esoapp.messages import Message
 from esoapp.models import Close
@@ -20,10 +21,15 @@ from esoapp.register.store.chart_of_accounts import ChartOfAccounts
 
 
 def label_warnings(
-    book: Book, day: date, balances: Mapping[str, Ints], last: Close | None, as_of: int
+    book: Book,
+    day: date,
+    balances: Mapping[str, Ints],
+    own_shares: Mapping[str, int],
+    last: Close | None,
+    as_of: int,
 ) -> Iterator[str]:
-    """Warnings for a close on that day, whose balances are given for each line of the whole book."""
-    if names := _sample_accounts(book, day, balances, last, ChartOfAccounts(as_of)):
+    """Warnings for a close on that day, given its balances for each line of the whole book, and its own shares."""
+    if names := _sample_accounts(book, day, balances, own_shares, last, ChartOfAccounts(as_of)):
         yield (
             Message(
                 "sample_account_codes",
@@ -46,7 +52,12 @@ def label_warnings(
 
 
 def _sample_accounts(
-    book: Book, day: date, balances: Mapping[str, Ints], last: Close | None, chart: ChartOfAccounts
+    book: Book,
+    day: date,
+    balances: Mapping[str, Ints],
+    own_shares: Mapping[str, int],
+    last: Close | None,
+    chart: ChartOfAccounts,
 ) -> list[str]:
     """The accounts that some entity posts to in the period, and has no code for."""
     found = assignments(book)
@@ -69,4 +80,7 @@ def _sample_accounts(
         for code in np.flatnonzero(amounts).tolist()
         if not chart.is_stated(leg.purpose, parent if leg.for_subsidiary else entities[code] or parent)
     }
+    for leg in own_share_legs(difference(own_shares, last.company_balances if last else {})):
+        if not chart.is_stated(leg.purpose, parent):
+            missing.add(leg.purpose)
     return sorted(DEFAULT_ACCOUNTS[purpose].name for purpose in missing)

@@ -12,6 +12,7 @@ from esoapp.accounting.base.arrays import Ints
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.cost.unvalued import granted_without_value
 from esoapp.accounting.ledger.balances import MEASURES, Balances
+from esoapp.accounting.own_shares.pools import own_share_balances, uncovered_deliveries
 from esoapp.accounting.positions import positions
 from esoapp.accounting.tax.settlement_warnings import PriceUse, settlement_warnings, void_elections
 from esoapp.accounting.warnings import stale_price, warnings
@@ -37,6 +38,7 @@ class Review:
     warnings: Sequence[str]
     line_ids: Ints
     balances: Mapping[str, Ints]
+    company_balances: Mapping[str, int]
 
 
 def review(day: date, as_of: int, today: date) -> Review:
@@ -60,8 +62,11 @@ def review(day: date, as_of: int, today: date) -> Review:
     missing_inputs.update(granted_without_value(book, day.toordinal()))
     warnings = list(dict.fromkeys(_warnings(book, worked, day, last, today)))
     del worked
+    own_shares = own_share_balances(book, day.toordinal())
     if not missing_inputs:
-        warnings += label_warnings(book, day, balances, closed[-1].close if closed else None, as_of)
+        warnings += label_warnings(
+            book, day, balances, own_shares, closed[-1].close if closed else None, as_of
+        )
     if last:
         restated = positions(book, last)
         balances[RESTATED] = restated.cumulative
@@ -77,7 +82,8 @@ def review(day: date, as_of: int, today: date) -> Review:
         if len(book.lines)
         else [Problem(Message("no_awards", "There are no awards to close on."))]
     )
-    return Review(day, as_of, blocks, warnings, book.lines.id, balances)
+    blocks += map(Problem, uncovered_deliveries(book, day.toordinal()))
+    return Review(day, as_of, blocks, warnings, book.lines.id, balances, own_shares)
 
 
 def _missing_at_opening(worked: Balances) -> list[str]:

@@ -54,7 +54,7 @@ class Plan(Fact):
     window_days = models.IntegerField(null=True)
     good_leaver_months = models.IntegerField(null=True)
     satisfied_from = models.TextField(null=True)
-    discretionary = models.BooleanField(null=True)
+    all_employee = models.BooleanField(null=True)
 
 
 class LedgerAccount(Fact):

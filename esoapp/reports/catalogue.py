@@ -17,6 +17,10 @@ from esoapp.reports.definitions.forecast import FORECAST
 from esoapp.reports.definitions.journal.report import JOURNAL
 from esoapp.reports.definitions.late_facts import LATE_FACTS
 from esoapp.reports.definitions.movements import MOVEMENTS
+from esoapp.reports.definitions.own_shares.headroom import HEADROOM, HEADROOM_WORKING
+from esoapp.reports.definitions.own_shares.holdings import OWN_SHARES
+from esoapp.reports.definitions.own_shares.reserves import RESERVES
+from esoapp.reports.definitions.own_shares.working import OWN_SHARES_WORKING
 from esoapp.reports.definitions.tax.corporation_tax import TAX
 from esoapp.reports.definitions.tax.deferred_tax import DEFERRED_TAX, DEFERRED_TAX_WITH_NIC
 from esoapp.reports.definitions.tax.nic import NIC
@@ -43,11 +47,16 @@ _DEFINITIONS = [
     DISCLOSURE,
     MOVEMENTS,
     DILUTION,
+    RESERVES,
+    OWN_SHARES,
+    HEADROOM,
     FORECAST,
     LATE_FACTS,
     EXPENSE_WORKING,
     TAX_WORKING,
     NIC_WORKING,
+    OWN_SHARES_WORKING,
+    HEADROOM_WORKING,
     RATES,
     VESTING,
     VALUATIONS,

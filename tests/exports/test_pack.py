@@ -56,7 +56,9 @@ def test_the_command_writes_every_report_down_to_the_line_with_checksums(book, t
         row for row in rows(files["schedules/journal_by_line.csv"]) if "expense" in row["account_name"]
     ]
     assert [(row["holder"], row["debit"]) for row in charged] == [("'=E2", "2400.00"), ("E1", "1200.00")]
-    assert {name for name in REPORTS if f"schedules/{name}.csv" not in files} <= {"forecast"}
+    usual = [name for name, report in REPORTS.items() if not report.shown_with]
+    assert {name for name in usual if f"schedules/{name}.csv" not in files} <= {"forecast"}
+    assert "schedules/own_shares.csv" not in files
     assert [name for name in files if "NOT-MADE" in name] == []
     settings = {row["setting"]: (row["value"], row["origin"]) for row in rows(files["policies/settings.csv"])}
     assert (settings["spreading"], settings["cancellation"]) == (

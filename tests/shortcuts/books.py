@@ -109,6 +109,9 @@ def complete_book(seed):
     add("opening_balances", date=date(2021, 1, 31), grant="Plain", cumulative_expense=100)
     add("comparatives", period_start=date(2020, 1, 1), period_end=date(2020, 12, 31), equity_settled_charge=9)
     add("accounts", purpose="expense", code="7000")
+    add("own_shares", date=GRANTED, quantity=50_000, amount=400_000)
+    add("share_sources", date=CHANGED, plan="Main", satisfied_from="trust")
+    add("shares_in_issue", date=GRANTED, quantity=10_000_000)
     return tables
 
 

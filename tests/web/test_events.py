@@ -70,6 +70,7 @@ EVENTS = {
     "cancellation": (OPT, DAY | {"payment": "2.5", "fair_value": "2"}, "600.00"),
     "replacement": (OPT, DAY | {"replaced_by": "NEW", "fair_value": "1"}, "(1,200.00)"),
     "split": (OPT, DAY | {"old_shares": "1", "new_shares": "5"}, None),
+    "rights-issue": (OPT, DAY | {"old_shares": "10", "new_shares": "12"}, None),
 }
 
 

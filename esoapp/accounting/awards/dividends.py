@@ -19,12 +19,18 @@ from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.book.lines import breadth
 
+_RELEASE_DETAILS = ("share_price", "withheld", "dividend_shares", "taken_as")
+
 
 @Book.cached
 def release_rows(book: Book) -> Ints:
     """The row of `releases` for each line, or blank. One can be recorded before the award vests."""
     facts = book.register["releases"]
-    return book.lines.first_of(*book.lines.reach(facts), breadth(facts))
+    # A row that only says where the shares come from leaves a wider row's withholding and price in force.
+    details = np.any([facts.given(column) for column in _RELEASE_DETAILS], axis=0)
+    fact, line = book.lines.reach(facts)
+    counts = (details | ~facts.given("satisfied_from"))[fact]
+    return book.lines.first_of(fact[counts], line[counts], breadth(facts))
 
 
 class DividendHistory:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from esoapp.accounting.awards.dividends import NO_ACCRUAL, accrual
+from esoapp.accounting.awards.dividends import NO_ACCRUAL, accrual, release_rows
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import count, expired_by
 from esoapp.accounting.base.arrays import (
@@ -19,7 +19,6 @@ from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER
 from esoapp.accounting.base.exact import Exact
 from esoapp.accounting.book.book import Book, Settlements
-from esoapp.accounting.book.lines import breadth
 
 PAIR_BATCH_SIZE = 500_000
 _CONTENT = ("quantity", "share_price", "taxable_gain", "withheld")
@@ -107,7 +106,7 @@ def release(book: Book) -> None:
     if not len(line):
         return
     facts, day = book.register["releases"], book.vested_on[line]
-    stated = book.lines.first_of(*book.lines.reach(facts), breadth(facts))[line]
+    stated = release_rows(book)[line]
     state = AwardState(book, line, day)
     quantity = base_units // state.market.base_units(day)
     shares, cash = _dividends(state, quantity)

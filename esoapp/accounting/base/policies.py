@@ -48,6 +48,21 @@ class Recharge(StrEnum):
     GAIN = auto()
 
 
+class SatisfiedFrom(StrEnum):
+    """Where the shares that satisfy an award come from."""
+
+    NEW_ISSUE = auto()
+    TRUST = auto()
+    TREASURY = auto()
+
+
+class OwnShareCost(StrEnum):
+    """How the cost of the shares that leave the trust is found."""
+
+    AVERAGE = auto()
+    FIFO = auto()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Policies:
     """The policies in force in one version of the book."""
@@ -62,6 +77,8 @@ class Policies:
     # Of one share, before any split that the book records.
     nominal_value: Decimal
     reserve_transfer: bool
+    satisfied_from: SatisfiedFrom = SatisfiedFrom.NEW_ISSUE
+    own_share_cost: OwnShareCost = OwnShareCost.AVERAGE
     apprenticeship_levy: bool
     # Empty where the company is not a group.
     parent_entity: str

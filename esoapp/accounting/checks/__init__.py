@@ -11,6 +11,7 @@ from esoapp.accounting.checks import (
     leavers,
     likely_slips,
     modifications,
+    own_shares,
     replacements,
     tax_events,
 )
@@ -29,6 +30,7 @@ _IMPOSSIBLE = (
     tax_events.impossible_tax_events,
     exercises.impossible_exercises,
     lapses.impossible_lapses,
+    own_shares.impossible_own_shares,
     leavers.impossible_numbers_kept,
     clawbacks.impossible_clawbacks,
 )

@@ -190,11 +190,11 @@ def impossible_details(book: Book) -> Iterator[RecordError]:
         )
     options = _reached(book, releases) & ~of_grant(book, releases, lines.share)
     settles = releases.given("share_price") | releases.given("taken_as")
-    stated = releases.given("withheld") | releases.given("dividend_shares")
+    stated = releases.given("withheld") | releases.given("dividend_shares") | releases.given("satisfied_from")
     message = Message(
         "release_of_options",
-        "{scope} is of options, so record an exercise instead. Only the part to be withheld and any "
-        "dividend shares can be given here",
+        "{scope} is of options, so record an exercise instead. Only the part to be withheld, any "
+        "dividend shares and the source of the shares can be given here",
     )
     yield from errors(book, releases, options & (settles | ~stated), "grant", message)
     for facts in (releases, book.register["exercises"]):

@@ -25,6 +25,7 @@ DEFAULT_ACCOUNTS = {
     "corporation_tax": AccountPurpose("2110", "Corporation tax payable"),
     "share_capital": AccountPurpose("3000", "Share capital"),
     "share_premium": AccountPurpose("3010", "Share premium"),
+    "own_shares": AccountPurpose("3100", "Own shares"),
     "reserve": AccountPurpose("3150", "Share-based payment reserve"),
     "tax_in_equity": AccountPurpose("3160", "Tax on awards in equity"),
     "retained_earnings": AccountPurpose("3200", "Retained earnings"),

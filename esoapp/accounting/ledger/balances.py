@@ -110,12 +110,12 @@ MEASURES: dict[str, Callable[[Balances], MeasuredBalance]] = {
         of.reserves.moved_to_liability, of.position.missing_inputs
     ),
     "moved_to_equity": lambda of: MeasuredBalance(of.reserves.moved_to_equity, of.position.missing_inputs),
-    "proceeds": lambda of: MeasuredBalance(of.reserves.delivered("proceeds")),
+    "proceeds": lambda of: MeasuredBalance(of.reserves.issued("proceeds")),
     "share_capital": lambda of: MeasuredBalance(
-        of.reserves.delivered("capital"), of.reserves.delivery_missing_inputs()
+        of.reserves.issued("capital"), of.reserves.delivery_missing_inputs()
     ),
     "dividend_cash_paid": lambda of: MeasuredBalance(of.reserves.delivered("dividend_cash")),
-    "capitalised": lambda of: MeasuredBalance(of.reserves.delivered("capitalised")),
+    "capitalised": lambda of: MeasuredBalance(of.reserves.issued("capitalised")),
     "reserve_transferred": lambda of: MeasuredBalance(of.reserves.transferred, of.position.missing_inputs),
     "recharged": lambda of: MeasuredBalance(of.reserves.recharged, of.reserves.recharge_missing_inputs()),
     "distributed": lambda of: MeasuredBalance(of.reserves.distributed, of.reserves.recharge_missing_inputs()),

@@ -13,6 +13,7 @@ from esoapp.accounting.awards.missing_inputs import (
     missing_dividend_prices,
     missing_lines,
 )
+from esoapp.accounting.awards.share_sources import NEW_ISSUE, settlement_sources
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import exercised_by, used_before
 from esoapp.accounting.base.arrays import BLANK, Days, Ints, Mask, run_starts
@@ -45,6 +46,9 @@ class Deliveries(Events):
     unpriced: Ints
     # Dividend equivalents paid in cash beside the shares.
     dividend_cash: Ints
+    # The shares of the day that the holder received, and where they came from, as one of `SOURCE_CODES`.
+    shares: Ints
+    source: Ints
 
 
 @Book.cached
@@ -56,10 +60,10 @@ def deliveries(book: Book) -> Deliveries:
         return Deliveries.none()
     each, (state, gain), count = every.only(rows), settlement_gain(book, rows), len(rows)
     unit, relieved = Exact.of(state.market.base_units(each.day)), relief_share(state)
-    gross, issued = Exact.of(each.quantity) * unit, Exact.of(each.quantity - each.withheld) * unit
+    gross, shares = Exact.of(each.quantity) * unit, each.quantity - each.withheld
     proceeds = (average_exercise_price(state, each) * gross).rounded(count)
-    nominal = np.full(count, int(book.policies.nominal_value * 1_000_000))
-    capital = (state.market.per_base_unit(nominal, 0) * issued).rounded(count)
+    nominal = state.market.nominal_value(book.policies.nominal_value, each.day)
+    capital = (nominal * Exact.of(shares)).rounded(count)
     return Deliveries(
         each.line,
         each.day,
@@ -72,7 +76,17 @@ def deliveries(book: Book) -> Deliveries:
         relieved=1 * relieved.some,
         unpriced=1 * (each.share_price == BLANK),
         dividend_cash=each.dividend_cash,
+        shares=shares,
+        source=settlement_sources(book, rows),
     )
+
+
+@Book.cached
+def new_issues(book: Book) -> Deliveries:
+    """The deliveries for which new shares were issued."""
+    each = deliveries(book)
+    new = each.source == NEW_ISSUE
+    return each if new.all() else each.only(np.flatnonzero(new))
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +170,10 @@ class Reserves:
     def delivered(self, column: str) -> Ints:
         """A column of `Deliveries`."""
         return self._to_date(deliveries(self._book), column)
+
+    def issued(self, column: str) -> Ints:
+        """A column of `Deliveries`, for new shares only. Those that came from own shares are the company's."""
+        return self._to_date(new_issues(self._book), column)
 
     def laid_out(self, column: str) -> Ints:
         """A column of `PaymentsByPurpose`."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from esoapp.exports.pack.scope import PackScope
+from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Kind
 from esoapp.reports.base.definition import Query, Report
 from esoapp.reports.catalogue import REPORTS, build_report
@@ -37,7 +38,7 @@ class PackSchedule:
 
 def schedules(scope: PackScope) -> Iterator[PackSchedule]:
     """The schedules for a pack: each report in total, and then in each breakdown that it supports."""
-    for report in _INCLUDED:
+    for report in (each for each in _INCLUDED if is_shown(each.shown_with, scope.as_of)):
         name, options = report.name, tuple((o.name, True) for o in report.options if o.name in scope.stated)
         dated = scope.query if report.dated else Query(as_of=scope.as_of)
         whole = replace(dated, options=options, latest=scope.latest)

@@ -32,6 +32,13 @@ _OTHER_NAMES = {
     "disability": "disabled",
     "transfer": "tupe, tupe transfer",
     "death": "died, deceased, death in service",
+    "split": "share split, stock split, subdivision, consolidation, share consolidation, reverse split",
+    "rights_issue": "rights",
+    "trust": "ebt, employee benefit trust, esop, esot",
+    "treasury": "treasury share",
+    "new_issue": "new share",
+    "purchase": "buy, bought, purchased, market purchase",
+    "sale": "sell, sold",
     "black_scholes": "black scholes merton, bsm",
 }
 REFERENCES = ("grant", "holder", "cohort", "plan", "entity", "cost_centre", "ticker")

@@ -46,7 +46,16 @@ _EVERYONE = _keys("all, any, everyone, every, n/a, null, group, whole group, all
 # A holder has these, so beside a holder they only say more about that person.
 _OF_A_HOLDER = ("holder", "cohort", "entity", "cost_centre")
 # Here an entity may be the company whose shares or settings these are.
-_OF_THE_ISSUER = ("company", "prices", "dividends", "splits", "yield_curves", "plans")
+_OF_THE_ISSUER = (
+    "company",
+    "prices",
+    "dividends",
+    "splits",
+    "yield_curves",
+    "plans",
+    "own_shares",
+    "shares_in_issue",
+)
 _COUNT = re.compile(r"[(-]?\d[\d,. ]*\)?")
 
 # What a row says in its table's own columns, as (scope, value) pairs.

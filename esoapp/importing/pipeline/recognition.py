@@ -24,7 +24,15 @@ MIN_HEADINGS = 2
 # A date and a holder alone make a leaver, but not one of these, which must say what changes.
 _CHANGES = ("modifications", "moves")
 # These have the headings of an older table, such as exercises, so only a name can tell them apart.
-_BY_NAME_ONLY = ("lapses", "tax_events", "dividends", "clawbacks")
+_BY_NAME_ONLY = (
+    "lapses",
+    "tax_events",
+    "own_shares",
+    "share_sources",
+    "shares_in_issue",
+    "dividends",
+    "clawbacks",
+)
 
 
 def named_table(name: str) -> Table | None:

@@ -100,6 +100,12 @@ TABLE_HEADINGS = {
         "quantity": "options lapsed, shares lapsed, units lapsed, number lapsed, quantity lapsed, lapsed, forfeited",
         "reason": "lapse reason",
     },
+    "own_shares": {
+        "date": "trade date, transaction date, deal date",
+        "kind": "type, transaction type, buy/sell",
+        "held_by": "holder, holding, pool",
+        "amount": "total, total cost, cost, consideration, total consideration, net consideration",
+    },
     "prices": {
         "date": "trade date, trading date, price date, datetime",
         "close": "close price, closing, close last, share price, price, last price, last",

@@ -14,6 +14,7 @@ from esoapp.register.incoming.rows import IncomingRows
 from esoapp.register.plausibility.amounts import AmountChecks
 from esoapp.register.plausibility.moves import idle_moves
 from esoapp.register.plausibility.names import NameChecks
+from esoapp.register.plausibility.own_shares import unlikely_totals
 from esoapp.register.plausibility.rules import USUAL_RANGES, unusual
 from esoapp.register.plausibility.stored import StoredRows
 from esoapp.register.tables.points import exact, pairs
@@ -31,6 +32,7 @@ def implausible(
         idle_moves(rows),
         _proportions(rows),
         _curves(rows),
+        unlikely_totals(rows),
         AmountChecks(change, rows).warnings(),
         NameChecks(change, rows).warnings(),
     )

@@ -20,6 +20,7 @@ from esoapp.register.tables.lifecycle import CANCELLATIONS, EVENT_VALUES, MODIFI
 from esoapp.register.tables.market import PRICES, YIELD_CURVES
 from esoapp.register.tables.names import FORMER_NAMES
 from esoapp.register.tables.opening_balances import COMPARATIVES, OPENING_BALANCES
+from esoapp.register.tables.own_shares import OWN_SHARES, SHARE_SOURCES, SHARES_IN_ISSUE
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
 from esoapp.register.tables.valuations import ASSUMPTIONS, ENGINE_VALUES, VALUATIONS
 
@@ -56,6 +57,9 @@ TABLES = {
         COMPARATIVES,
         NIC_RATES,
         ACCOUNTS,
+        OWN_SHARES,
+        SHARE_SOURCES,
+        SHARES_IN_ISSUE,
     )
 }
 

@@ -8,6 +8,7 @@ from esoapp.messages import Message
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.schema.effects import MEASURES_ONLY, NO_EFFECTS, Checks, Effects, Loading, ValuationUse
 from esoapp.register.tables.common import ANY_GRANT, dated
+from esoapp.register.tables.own_shares import OWN_SHARE_TABLES, SATISFIED_FROM
 
 # The rows that the `company` table may have. Each value is stored as text.
 SETTINGS = (
@@ -59,6 +60,22 @@ SETTINGS = (
         "Move the reserve to retained earnings on exercise or lapse",
         "IFRS 2.23 allows this, and does not require it.",
         default=False,
+    ),
+    replace(
+        SATISFIED_FROM,
+        label="Awards are satisfied from",
+        help="It covers past exercises and releases too. To change it from a date, record a source of shares.",
+        default="new_issue",
+        shown_with=(),
+    ),
+    Column(
+        "own_share_cost",
+        Kind.CHOICE,
+        "Shares leave the trust at",
+        "Treasury shares are always at average cost (Companies Act 2006 s731).",
+        default="average",
+        choices={"average": "Average cost", "fifo": "First in, first out"},
+        shown_with=OWN_SHARE_TABLES,
     ),
     Column(
         "apprenticeship_levy",
@@ -191,7 +208,7 @@ PLANS = Table(
     "plans",
     "Plans",
     "plan",
-    "How long each plan gives a leaver to exercise, where the leaver has no date of their own.",
+    "Each plan's rules, such as how long it gives a leaver to exercise where they have no date of their own.",
     (
         Column("plan", Kind.TEXT, "Plan", required=True),
         Column("window_months", Kind.WHOLE, "Window (months)", "From leaving.", min_value=0, max_value=240),
@@ -203,6 +220,16 @@ PLANS = Table(
             "From leaving, or from vesting if that is later. Blank means the same window.",
             min_value=0,
             max_value=240,
+        ),
+        replace(
+            SATISFIED_FROM, help="For past exercises and releases too. Blank means the company's source."
+        ),
+        Column(
+            "all_employee",
+            Kind.FLAG,
+            "Open to all employees",
+            "It is then outside the 5% dilution limit, as SAYE and SIP awards always are.",
+            shown_with=("shares_in_issue",),
         ),
     ),
     models.Plan,

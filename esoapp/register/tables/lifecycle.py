@@ -118,17 +118,30 @@ CANCELLATIONS = Table(
 def _check_split(row: Row) -> Iterator[tuple[str, str]]:
     if row["old_shares"] == row["new_shares"]:
         yield "new_shares", Message("nothing_split", "is the same as the old number, so nothing is split")
+    elif row["kind"] == "rights_issue" and row["new_shares"] < row["old_shares"]:
+        yield (
+            "new_shares",
+            Message("rights_issue_reduces", "is less than the old number, but a rights issue adds to awards"),
+        )
 
 
 SPLITS = Table(
     "splits",
     "Splits",
     "split",
-    "Share splits and consolidations. Numbers and prices dated from that day on are in the new shares.",
+    "Share splits, consolidations and rights issues. Numbers and prices dated from that day on are in the new shares.",
     (
         dated("Effective from"),
         Column("old_shares", Kind.WHOLE, "Every (old shares)", required=True, min_value=1, max_value=10**6),
         Column("new_shares", Kind.WHOLE, "Became (new shares)", required=True, min_value=1, max_value=10**6),
+        Column(
+            "kind",
+            Kind.CHOICE,
+            "Kind",
+            "A rights issue adjusts awards and earlier prices, but not the nominal value or any number of shares.",
+            default="split",
+            choices={"split": "Split or consolidation", "rights_issue": "Rights issue"},
+        ),
     ),
     models.Split,
     key=("date",),

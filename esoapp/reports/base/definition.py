@@ -118,6 +118,8 @@ class Definition:
     dated: bool = True
     # False where it is not a report of the period, and so no evidence for an audit of it.
     in_audit_pack: bool = True
+    # For an optional feature: the audit pack leaves it out until one of these tables has had a row.
+    shown_with: tuple[str, ...] = ()
     groups: tuple[str, ...] = GROUPS
     # Each is a flag of the command and a field on the page.
     options: tuple[Column, ...] = ()

@@ -7,6 +7,7 @@ from datetime import date
 
 from esoapp.numerals import pounds
 from esoapp.reports.base.definition import Cell, Definition, Query
+from esoapp.reports.checks.own_share_ties import equity_tie_errors
 from esoapp.reports.definitions.expense import EXPENSE
 from esoapp.reports.definitions.journal.postings import Posting, journal
 from esoapp.reports.definitions.tax.corporation_tax import TAX
@@ -31,6 +32,7 @@ def journal_errors(start: date, end: date, as_of: int) -> list[str]:
         *balance_errors(whole),
         *balance_errors(apart),
         *report_tie_errors(whole, query),
+        *equity_tie_errors(_by_purpose(whole), query),
         *consolidation_errors(whole, apart),
     ]
     return [f"{start} to {end}: {error}" for error in errors]

@@ -10,6 +10,7 @@ import numpy as np
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.checks import record_errors
 from esoapp.accounting.ledger.balances import MEASURES, Balances
+from esoapp.accounting.own_shares.pools import uncovered_deliveries
 from esoapp.accounting.positions import positions
 from esoapp.closing.closed_periods import ClosedPeriod, closed_periods
 from esoapp.closing.storage import RESTATED, RESTATED_TAX, ClosedBalances
@@ -22,6 +23,7 @@ from esoapp.register.store.integrity import integrity_errors
 from esoapp.reports.base.definition import Cell, Query
 from esoapp.reports.catalogue import build_report
 from esoapp.reports.checks.journal_ties import journal_errors
+from esoapp.reports.checks.own_share_ties import stored_own_share_errors
 
 _DAY = timedelta(days=1)
 
@@ -47,7 +49,10 @@ def reconcile(today: date) -> Iterator[Finding]:
     yield Finding("The records", tuple(error.message for error in record_errors(book)))
     if not len(book.lines):
         return
-    start, before = as_date(min(book.lines.start.min(), book.lines.grant_date.min())), None
+    if uncovered := uncovered_deliveries(book, today.toordinal()):
+        yield Finding("Own shares", waiting_for=uncovered[0])
+    first = min(book.lines.start.min(), book.lines.grant_date.min())
+    start, before = as_date(book.register["own_shares"]["date"].min(initial=first)), None
     del book
     for closed_period in closed_periods(as_of):
         end = max(today, start) if closed_period.until == date.max else closed_period.until
@@ -82,6 +87,7 @@ def _stored(closed_period: ClosedPeriod, close: Close, before: ClosedPeriod | No
     )
     if not np.array_equal(np.sort(book.lines.id), stored.ids):
         yield f"It stored {len(stored.ids):,} lines, which are not the {len(book.lines):,} then in the book."
+    yield from stored_own_share_errors(book, close)
     balances = Balances(positions(book, closed_period.until))
     worked = {name: balances[name].amounts for name in MEASURES if name in stored.measures}
     if before:

@@ -1,6 +1,6 @@
 """Where reports get their figures: what was reported at each end of a period, added up by group."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property, reduce
@@ -27,6 +27,7 @@ from esoapp.reports.engine.reported import (
     missing_from_movement,
     missing_problems,
     reported,
+    reported_for_company,
 )
 from esoapp.reports.engine.snapshots import Parts, PeriodSnapshots, Snapshot, SnapshotCache
 
@@ -145,6 +146,13 @@ class PeriodFigures:
         before = reported(self._books, self._first, self.eve, measure)
         self._missing_inputs += missing_from_movement(measure, before, after)
         return self._added(after.parts, self.end, measure) - self._added(before.parts, self.eve, measure)
+
+    def company_before(self) -> Mapping[str, int]:
+        """The opening balances of own shares. They need the whole book, so the query must name no grant."""
+        return reported_for_company(self._books, self._first, self.eve)
+
+    def company_after(self) -> Mapping[str, int]:
+        return reported_for_company(self._books, self._last, self.end)
 
     def prior_period(self, measure: str) -> Ints:
         """Deferred tax as next known, less as reported, at each close whose first open day is in the period."""

@@ -1,6 +1,6 @@
 """What was reported for a day, and what the book lacked for it. Nothing here keeps or changes anything."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from esoapp.accounting.awards.missing_inputs import MissingLines, problems
 from esoapp.accounting.ledger.balances import SETTLED_TO_DATE
+from esoapp.accounting.own_shares.pools import own_share_balances
 from esoapp.closing.closed_periods import ClosedPeriod
 from esoapp.problems import Problem
 from esoapp.reports.engine.snapshots import Parts, PeriodSnapshots, Snapshot
@@ -38,6 +39,14 @@ def reported(books: PeriodSnapshots, closed_period: ClosedPeriod, day: date, mea
     measured = snapshot.taken_over(day, measure) if brought_in else snapshot.balances(day)[measure]
     missing = [MissingInSnapshot(snapshot, lines, closed) for lines in measured.missing_inputs]
     return Reported([(snapshot, np.asarray(measured.amounts))], missing)
+
+
+def reported_for_company(books: PeriodSnapshots, closed_period: ClosedPeriod, day: date) -> Mapping[str, int]:
+    """The balances that belong to the company and not to a line: as a close stored them, or else calculated."""
+    if closed_period.close and day == closed_period.until:
+        stored: Mapping[str, int] = closed_period.close.company_balances
+        return stored
+    return own_share_balances(books.cache.snapshot(closed_period.version).book, day.toordinal())
 
 
 def missing_from_movement(measure: str, before: Reported, after: Reported) -> list[MissingInSnapshot]:

@@ -25,7 +25,9 @@ class JournalBatch:
     def groups(self, line: Posting) -> dict[str, str]:
         """A line's groups other than the entity, which every layout keeps apart."""
         return {
-            group: str(name) for group, name in zip(self.by, line.groups, strict=True) if group != "entity"
+            group: str(name or "")
+            for group, name in zip(self.by, line.groups, strict=True)
+            if group != "entity"
         }
 
     def details(self, line: Posting, elsewhere: Collection[str] = ()) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from esoapp.accounting.ledger.balances import MEASURES
+from esoapp.accounting.own_shares.pools import HOLDERS_OF_OWN_SHARES
 from esoapp.closing.closed_periods import ClosedPeriod
 from esoapp.closing.review import Review
 from esoapp.closing.storage import RESTATED, ClosedBalances
@@ -24,6 +25,7 @@ def close_summary(day: date, proposed: Review | None = None) -> Report:
     earlier = [closed_period for closed_period in snapshots.closed_periods if closed_period.until < day][-2:]
     if proposed:
         now = Counter({name: int(amounts.sum()) for name, amounts in proposed.balances.items()})
+        now.update(proposed.company_balances)
     else:
         now = _totals(snapshots, snapshots.closed_period_of(day))
     *_, before_last, last = (
@@ -50,10 +52,12 @@ def close_summary(day: date, proposed: Review | None = None) -> Report:
 def _totals(snapshots: SnapshotCache, closed_period: ClosedPeriod) -> Counter[str]:
     if closed_period.close:
         stored = ClosedBalances(closed_period.close)
-        return Counter({name: int(stored.amounts(name).sum()) for name in stored.measures})
+        of_lines = {name: int(stored.amounts(name).sum()) for name in stored.measures}
+        return Counter(of_lines | closed_period.close.company_balances)
     period = PeriodFigures(snapshots, closed_period.until, closed_period.until)
     totals = Counter({name: int(period.after(name).sum()) for name in MEASURES})
     totals[_OPENING_DIFFERENCE] = int(period.closing.cumulative.sum()) - totals["cumulative"]
+    totals.update(period.company_after())
     return totals
 
 
@@ -73,3 +77,4 @@ def _figures(now: Counter[str], was: Counter[str]) -> Iterator[tuple[str, int]]:
     yield "Liability", now["liability"]
     yield "NIC provision", now["nic_provision"]
     yield "Deferred tax asset", now["asset"] + now["nic_tax_asset"]
+    yield "Own shares, at cost", sum(now[f"{held_by}.cost"] for held_by in HOLDERS_OF_OWN_SHARES)

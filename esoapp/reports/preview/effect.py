@@ -26,6 +26,7 @@ from esoapp.register.store.records import current_facts
 from esoapp.register.tables.awards import LINES
 from esoapp.reports.base.definition import Query
 from esoapp.reports.engine.period_figures import period_figures
+from esoapp.reports.preview.own_shares import OwnShareHoldings, comparison_day
 from esoapp.reports.preview.stale_values import StalePreview
 from esoapp.reports.preview.trial_values import TrialValuation, TrialValue
 from esoapp.valuation.runs.late_liabilities import late_liability_warnings
@@ -75,6 +76,8 @@ class Effect:
     # What it adds, up to today, to the employer's NIC and to the corporation tax credit.
     nic: int = 0
     tax: int = 0
+    # Without the change and with it.
+    own_shares: tuple[OwnShareHoldings, OwnShareHoldings] | None = None
 
 
 @dataclass(frozen=True)
@@ -123,6 +126,8 @@ def effect_of(
         moved = closed and closed_periods(latest_change())[:-1] != were_closed
         rebooked = _booked(after.grants, closed) if closed and moved else None
         touched = StalePreview(grants, previous)
+        held_on = comparison_day(today, whole_book=grants is None)
+        held = OwnShareHoldings.of(load_book(), held_on) if held_on else None
         again = touched.to_value_again(value_again)
         if after.missing or after.late_liabilities or after.has_unvalued_events or again:
             trial.gather(grants, previous, again)
@@ -137,11 +142,20 @@ def effect_of(
         for each in touched.newly_stale()
         if each.grant not in again and (each.of_event or each.valuation_id not in trial.replaced)
     ]
+    own_shares = (OwnShareHoldings.of(load_book(), held_on), held) if held_on and held else None
     unchecked = 0 if again and grants is not None and grants <= set(again) else touched.unchecked
     if after.missing or (again and trial.messages):
         missing = [*map(Problem, trial.messages)] or after.missing
         return Effect(
-            receipt, grants, [], missing, trial.values, stale=stale, unchecked=unchecked, valued_again=again
+            receipt,
+            grants,
+            [],
+            missing,
+            trial.values,
+            stale=stale,
+            unchecked=unchecked,
+            valued_again=again,
+            own_shares=own_shares,
         )
     before = _costs(grants, [*ends.values()], today)
     then, now, late = before.cumulative, after.cumulative, 0
@@ -168,6 +182,7 @@ def effect_of(
         valued_again=again,
         nic=after.nic - before.nic,
         tax=after.tax - before.tax,
+        own_shares=own_shares,
         warnings=[text for text in after.late_liabilities if text not in before.late_liabilities],
     )
 

@@ -143,7 +143,7 @@ _KINDS = (
             date={"label": "Exercised on"},
             quantity={"label": "Options exercised", "help": "Before any shares are withheld."},
         ),
-        _ask(EXERCISES, "tranche", "taxable_gain", "taken_as"),
+        _ask(EXERCISES, "tranche", "taxable_gain", "taken_as", "satisfied_from"),
         suits=_is_option,
     ),
     EventKind(
@@ -154,7 +154,7 @@ _KINDS = (
         "The expense does not change. Shares withheld for tax are debited to equity (IFRS 2.33E-33G).",
         RELEASES,
         _ask(RELEASES, *_SCOPE, "withheld", "dividend_shares", "share_price"),
-        _ask(RELEASES, "taken_as"),
+        _ask(RELEASES, "taken_as", "satisfied_from"),
         suits=lambda terms: not _is_option(terms),
     ),
     EventKind(
@@ -305,7 +305,28 @@ _KINDS = (
         "The company's shares are divided or combined. It touches every grant.",
         "Numbers, exercise prices and values for one unit are restated from that day. No amount changes.",
         SPLITS,
-        SPLITS.columns,
+        _ask(SPLITS, "date", "old_shares", "new_shares"),
+    ),
+    EventKind(
+        "rights-issue",
+        TERMS,
+        "Rights issue",
+        "Awards are adjusted under the plan's rules for the discount in a rights issue. It touches every grant.",
+        "Numbers, exercise prices and earlier share prices are restated from that day, and no amount changes. The "
+        "nominal value, own shares and shares in issue stay as they are. If the adjustment adds value, also record "
+        "a modification (IFRS 2.27).",
+        SPLITS,
+        _ask(
+            SPLITS,
+            *("date", "old_shares", "new_shares"),
+            date={"label": "Ex-rights date"},
+            old_shares={"label": "Every (units before)", "help": "Such as 10,000."},
+            new_shares={
+                "label": "Became (units after)",
+                "help": "Such as 11,873 for an adjustment factor of 1.1873. Not the terms of the offer.",
+            },
+        ),
+        settled={"kind": "rights_issue"},
     ),
 )
 KINDS = {kind.name: kind for kind in _KINDS}
@@ -331,6 +352,8 @@ def name_of(table: Table, row: Row) -> str:
         return KINDS["good-leaver"].label
     if table is CANCELLATIONS and row["replaced_by"]:
         return KINDS["replacement"].label
+    if table is SPLITS and row["kind"] == "rights_issue":
+        return KINDS["rights-issue"].label
     if table is MODIFICATIONS:
         changed = {kind for column, kind in _MODIFIED.items() if row[column] is not None}
         if len(changed) == 1:

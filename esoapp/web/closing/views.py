@@ -22,7 +22,7 @@ from esoapp.closing.closes import (
 )
 from esoapp.closing.review import review
 from esoapp.messages import uk_date
-from esoapp.models import Close, GrantTerms, Tranche
+from esoapp.models import Close, GrantTerms, OwnShareTransaction, Tranche
 from esoapp.problems import Refused
 from esoapp.register.commands.execution import execute
 from esoapp.register.commands.permissions import bar_on_approver
@@ -163,7 +163,8 @@ def _links(end: date, as_of: int) -> dict[str, str]:
 def _first_day(end: date, as_of: int) -> date:
     granted = GrantTerms.objects.known_at(as_of).aggregate(day=Min("grant_date"))["day"]
     serving = Tranche.objects.known_at(as_of).aggregate(day=Min("service_start"))["day"]
-    return min(end, granted or end, serving or end)
+    bought = OwnShareTransaction.objects.known_at(as_of).aggregate(day=Min("date"))["day"]
+    return min(end, granted or end, serving or end, bought or end)
 
 
 @allow(Right.READ, post=Right.APPROVE)

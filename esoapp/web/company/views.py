@@ -12,6 +12,7 @@ from esoapp.problems import Problem, Refused
 from esoapp.register.commands.execution import execute
 from esoapp.register.commands.records import SaveSettings
 from esoapp.register.queries.directory import is_set_up
+from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.company import company
@@ -46,7 +47,8 @@ class CompanyForm(ChangeForm):
 
     def others(self) -> list[forms.BoundField]:
         """Not needed for a first report."""
-        return [self[s.name] for s in SETTINGS if s.name not in (*_DETAILS, *_PLAIN_HELP)]
+        others = (s for s in SETTINGS if s.name not in (*_DETAILS, *_PLAIN_HELP))
+        return [self[s.name] for s in others if is_shown(s.shown_with) or self.initial[s.name] != s.default]
 
     def sections(self) -> dict[str, list[forms.BoundField]]:
         return {

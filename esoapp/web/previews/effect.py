@@ -11,6 +11,7 @@ from esoapp.web.common.grid import grid_of
 from esoapp.web.common.problem_text import problem_text
 from esoapp.web.previews.event_values import event_values_grid
 from esoapp.web.previews.notices import value_notices
+from esoapp.web.previews.own_shares import own_shares_context
 
 _FIELDS = (
     Field("period", Cell.TEXT, "Expense for"),
@@ -28,6 +29,7 @@ def effect_context(effect: Effect) -> dict[str, Any]:
     context["goes_stale"] = bool(effect.stale or effect.unchecked or effect.warnings)
     if events := [(each.event, each.value, each.after) for each in effect.values if each.event]:
         context["event_values"] = event_values_grid(events)
+    context |= own_shares_context(*effect.own_shares) if effect.own_shares else {}
     if effect.missing and not effect.shifts:
         return context | {"unknown": with_fix_links(effect.missing)}
     context |= {"nic": effect.nic, "tax": effect.tax}

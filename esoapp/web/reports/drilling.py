@@ -69,6 +69,8 @@ def _row_link(definition: Definition, query: Query, values: Sequence[Any], row: 
     below = _narrowed(period, {group: row[group] for group in GROUPS if group in row})
     options = dict(query.options)
     if isinstance(values, JournalRow):
+        if values.posting.of_company:
+            return ""
         options |= values.options
     if definition is MOVEMENTS and end != query.end and not filters_of(below).keys().isdisjoint(LABELS):
         options.setdefault(EMPLOYED_ON.name, query.end)

@@ -14,9 +14,16 @@ from esoapp.web.common.links import link
 _PURPOSES = {
     "Expense and journals": ("expense", "catch_up", "journal", "late_facts"),
     "Tax": ("tax", "nic", "deferred_tax", "rates"),
-    "For the accounts": ("disclosure", "movements", "dilution"),
-    "Awards and planning": ("forecast", "vesting", "valuations"),
-    "For the auditor": ("estimate_review", "expense_working", "tax_working", "nic_working"),
+    "For the accounts": ("disclosure", "movements", "dilution", "reserves", "own_shares"),
+    "Awards and planning": ("forecast", "headroom", "vesting", "valuations"),
+    "For the auditor": (
+        "estimate_review",
+        "expense_working",
+        "tax_working",
+        "nic_working",
+        "own_shares_working",
+        "headroom_working",
+    ),
     "Other reports": ("",),
 }
 

@@ -16,6 +16,7 @@ YEARS = "from=2022-01-01&to=2023-12-31"
 RENAMED = {("late_facts", "Amount"): "Prior period"}
 # No figure in these is a link.
 UNLINKED = ("estimate_review", "disclosure", "forecast", "nic_working")
+UNLINKED += ("reserves", "own_shares", "own_shares_working", "headroom", "headroom_working")
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """The lines of the journal, which the report, the ledgers' layouts and the check all read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
@@ -11,8 +11,10 @@ import numpy as np
 
 from esoapp.accounting.base.arrays import Ints, compact
 from esoapp.accounting.ledger.accounts import AccountPurpose
-from esoapp.accounting.ledger.journal_rules import POSTED_MEASURES, legs
-from esoapp.accounting.ledger.reserves import deliveries
+from esoapp.accounting.ledger.journal_rules import POSTED_MEASURES, Leg, legs
+from esoapp.accounting.ledger.reserves import new_issues
+from esoapp.accounting.own_shares.entries import difference, own_share_legs
+from esoapp.accounting.own_shares.pools import uncovered_deliveries
 from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.messages import Message
 from esoapp.problems import Refused
@@ -75,6 +77,8 @@ class Posting(NamedTuple):
     amount: int
     # The parent posts for its own staff and for holders with no entity on lines that look alike. This says which.
     employer: str | None = None
+    # For own shares, which belong to the company and so are in no grant's or holder's group.
+    of_company: bool = False
 
 
 class _Period:
@@ -98,16 +102,34 @@ class _Period:
             self._place is not None and not self._parent and len({*period.names[self._place]}) > 1
         )
         period.open_with(*POSTED_MEASURES)
+        self.has_own_shares = self._covers_company()
+        self.own_shares = (
+            difference(period.company_after(), period.company_before()) if self.has_own_shares else {}
+        )
+        self._company_legs: dict[Leg, int] = own_share_legs(self.own_shares)
         corrected = cache(lambda measure: compact(period.corrected(measure)))
         self._legs = legs(cache(lambda name: compact(period.moved(name) - corrected(name))), subsidiary)
         for leg, amounts in legs(corrected, subsidiary).items() if period.upgrades else ():
             self._legs[replace(leg, description=leg.description + CORRECTED)] = amounts
         self._groups = period.groups.rows
 
+    def _covers_company(self) -> bool:
+        """Own shares are in the parent's books and have no other label, so any other filter leaves them out."""
+        filters = filters_of(self._query).items()
+        return all((self._parent if group == "entity" else "") in values for group, values in filters)
+
     def __len__(self) -> int:
         return len(self._legs) * self._groups
 
     def __iter__(self) -> Iterator[Posting]:
+        yield from self._of_lines()
+        entity = None if self._place is None else self._parent
+        groups = tuple({"entity": entity, "tranche": None}.get(group, "") for group in self._query.by)
+        for leg, amount in self._company_legs.items():
+            entry = leg.description, leg.purpose, self._chart.account(leg.purpose, entity), amount
+            yield Posting(self._start, self._end, groups, entity, *entry, of_company=True)
+
+    def _of_lines(self) -> Iterator[Posting]:
         account, shown = cache(self._chart.account), len(self._query.by)
         entries = list(dict.fromkeys(leg.description for leg in self._legs))
         posted = [(entries.index(leg.description), leg) for leg in self._legs]
@@ -160,6 +182,9 @@ class _Period:
             if not all(self._chart.is_stated(leg.purpose, entity or self._parent) for entity in entities):
                 since = (self._latest_chart.is_stated(leg.purpose, each or self._parent) for each in entities)
                 yield self._chart.account(leg.purpose).name, all(since)
+        for purpose in {leg.purpose for leg in self._company_legs}:
+            if not self._chart.is_stated(purpose, self._parent):
+                yield self._chart.account(purpose).name, self._latest_chart.is_stated(purpose, self._parent)
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +209,9 @@ def journal(query: Query) -> Journal:
     warnings, samples, name = [], set[tuple[str, bool]](), ""
     for period, postings in periods.checked():
         warnings += [warning.text for warning in tax_warnings(query, period, PriceUse.JOURNAL)]
-        if _issued_without_capital(period):
+        if postings.has_own_shares and period.end == query.end:
+            warnings += uncovered_deliveries(period.snapshot.book, period.end.toordinal())
+        if _issued_without_capital(period, postings.own_shares):
             warnings.append(_NO_NOMINAL_VALUE)
         if postings.lacks_parent:
             warnings.append(_NO_PARENT)
@@ -208,10 +235,12 @@ def _with_entities(query: Query) -> Query:
     return replace(query, by=tuple(dict.fromkeys((*query.by, "entity"))), only=only)
 
 
-def _issued_without_capital(period: PeriodFigures) -> bool:
+def _issued_without_capital(period: PeriodFigures, own_shares: Mapping[str, int]) -> bool:
     book = period.closing.book
     if book.policies.nominal_value:
         return False
-    issued = deliveries(book)
+    if own_shares.get("trust.issue_shares"):
+        return True
+    issued = new_issues(book)
     within = (issued.day > period.eve.toordinal()) & (issued.day <= period.end.toordinal())
     return bool(np.isin(issued.line[within], period.closing.lines).any())

@@ -6,9 +6,12 @@ from typing import Any
 
 from esoapp.accounting.ledger.accounts import DEFAULT_ACCOUNTS
 from esoapp.accounting.ledger.journal_rules import ENTRIES, RECHARGES
+from esoapp.accounting.own_shares.entries import OWN_SHARE_ENTRIES
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
+from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Kind
+from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.journal.postings import CORRECTED, PARENT, UNSTATED, Journal, Posting, journal
 from esoapp.reports.engine.filters import filters_of
@@ -48,6 +51,10 @@ _EMPLOYER = Column(
     choices={PARENT: "The parent's own", UNSTATED: "With no entity"},
 )
 _NARROWING = (_ENTRY, _PURPOSE, _EMPLOYER)
+_OWN_SHARES_NOTE = (
+    "Entries for own shares belong to the company and not to an award. They are in the parent's books, under no "
+    "grant, holder or cost centre, and a filter on any of those leaves them out."
+)
 _PART_NOTE = "This is part of the journal, so it need not balance."
 
 
@@ -88,7 +95,7 @@ class JournalRows:
         wanted = {(each.name, value) for each in _NARROWING if (value := query.option(each.name))}
         for posting in self.postings:
             if not wanted or wanted <= _options(posting).items():
-                start, end, groups, _, description, _, account, amount, _ = posting
+                start, end, groups, _, description, _, account, amount, *_ = posting
                 sides = max(amount, 0), max(-amount, 0)
                 row = JournalRow((start, end, *groups, end, account.code, account.name, description, *sides))
                 row.posting = posting
@@ -97,7 +104,7 @@ class JournalRows:
 
 def _check_entry(description: str) -> None:
     """A slip must not pass for an empty journal. A subsidiary's name follows the colon."""
-    known = dict.fromkeys(entry.description for entry in (*ENTRIES, *RECHARGES))
+    known = dict.fromkeys(entry.description for entry in (*ENTRIES, *RECHARGES, *OWN_SHARE_ENTRIES))
     if description.partition(": ")[0].removesuffix(CORRECTED) not in known:
         raise Refused(
             [
@@ -118,6 +125,8 @@ def _build(query: Query) -> Report:
         query = replace(query, by=(*query.by, "entity"))
     postings, fields = journal(query), (*PERIOD, *map(group_field, query.by), *FIELDS)
     notes = (*((_PART_NOTE,) if is_narrowed(query) else NOTES), *labels_notes(query))
+    if (query.by or query.only) and is_shown(OWN_SHARE_TABLES, query.as_of):
+        notes += (_OWN_SHARES_NOTE,)
     return Report(JOURNAL.title, fields, JournalRows(postings), postings.warnings, notes)
 
 
