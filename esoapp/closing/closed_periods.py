@@ -8,6 +8,7 @@ from django.db.models import Max, Q
 
 from esoapp.accounting.base.corrections import ALL_CORRECTIONS, Corrections, from_text
 from esoapp.models import Change, Close, FormerName, OpeningBalance
+from esoapp.models.change import ATTACH, DETACH
 
 CLOSE, REOPEN = "close", "reopen"
 
@@ -59,9 +60,9 @@ def _closed_period(close: Close) -> ClosedPeriod:
 def version_at(change: int) -> BookVersion:
     """The version of the book at a change.
 
-    A close changes no record, so closes with nothing between them share a book.
+    A close or an attachment changes no record, so closes with nothing else between them share a book.
     """
-    edits = Change.objects.filter(pk__lte=change).exclude(kind__in=(CLOSE, REOPEN))
+    edits = Change.objects.filter(pk__lte=change).exclude(kind__in=(CLOSE, REOPEN, ATTACH, DETACH))
     last = edits.order_by("-pk").values_list("pk", flat=True).first() or 0
     return BookVersion(last, last)
 

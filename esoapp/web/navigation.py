@@ -64,6 +64,7 @@ def menus(path: str) -> list[Menu]:
         group(
             "Reports",
             *(item(REPORTS[name].title, link("report", name)) for name in _USUAL_REPORTS if name in REPORTS),
+            item("Reconcile", link("reconcile")),
             item("Audit pack", link("audit_pack")),
             item("All reports", link("reports")),
         ),

@@ -2,7 +2,9 @@
 
 from django.urls import include, path
 
+from esoapp.web.attachments import urls as attachments
 from esoapp.web.audit import views as audit
+from esoapp.web.audit.history import record_history
 from esoapp.web.book import edits, lists
 from esoapp.web.calculator.views import calculator
 from esoapp.web.closing import views as closing
@@ -17,6 +19,7 @@ from esoapp.web.holders import views as holders
 from esoapp.web.holders.leaver_rates import leaver_rates_page
 from esoapp.web.home import views as front
 from esoapp.web.imports import urls as imports
+from esoapp.web.reconciliation import urls as reconciliation
 from esoapp.web.reports import explanation, exports, index
 from esoapp.web.reports import views as reports
 from esoapp.web.reports.forecast.views import forecast
@@ -65,6 +68,9 @@ urlpatterns = [
     path("working/", explanation.explanation, name="explanation"),
     path("help/", help_views.contents, name="help_contents"),
     path("help/<slug:name>/", help_views.page, name="help"),
+    *attachments.urlpatterns,
+    *reconciliation.urlpatterns,
+    path("book/<slug:name>/<int:fact_id>/history/", record_history, name="record_history"),
     path("audit/", audit.audit_trail, name="audit_trail"),
     path("audit/<int:change_id>/", audit.change, name="change"),
 ]

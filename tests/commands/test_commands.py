@@ -12,6 +12,7 @@ import pytest
 
 from esoapp.backups.restoring import RestoreBackup
 from esoapp.closing.closes import CloseBooks, ReopenBooks, close
+from esoapp.evidence.attachments import AttachFiles, RemoveAttachment
 from esoapp.importing.base.options import ColumnOptions, Options, SheetOptions
 from esoapp.importing.pipeline.commands import ImportFiles, UndoImport
 from esoapp.importing.pipeline.run import read_files
@@ -109,6 +110,8 @@ EXAMPLES = {
     "reopen_books": lambda: ReopenBooks(date(2021, 12, 31)),
     "import_files": lambda: ImportFiles(FILES, OPTIONS, read_files(FILES, OPTIONS)),
     "undo_import": lambda: UndoImport(latest_change()),
+    "attach_files": lambda: AttachFiles([("deed.pdf", b"\xff\x00")], "The deed", close_date=DAY),
+    "remove_attachment": lambda: RemoveAttachment(execute(AttachFiles(FILES, grant="A"), author())[0].pk),
     "restore_backup": lambda: RestoreBackup(Path("backups/june.zip"), True, Path("kept")),
 }
 

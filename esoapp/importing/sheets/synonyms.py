@@ -121,6 +121,28 @@ TABLE_HEADINGS = {
     "cancellations": {"date": "cancellation date, date of cancellation, date cancelled"},
     "tax_rates": {"effective_from": "effective date, from", "rate": "tax rate, corporation tax rate"},
 }
+# The files that are reconciled with the book. They are no tables of it.
+TABLE_HEADINGS |= {
+    "balances": {
+        "outstanding": TABLE_HEADINGS["awards"]["outstanding"]
+        + f", {_counted('held')}, holding, current balance"
+    },
+    "staff": {
+        "holder": "id, person id, person number, payroll no",
+        "leaving_date": TABLE_HEADINGS["leavers"]["date"] + ", left on",
+        "start_date": "hire date, date of hire, date joined, join date, joining date, employment start date",
+        "status": "employment status, employee status, worker status, staff status",
+    },
+    "trial_balance": {
+        "account": "account code, account no, account number, nominal code, n/c, gl code, gl account, code, nominal",
+        "account_name": "account, account description, nominal name, name, description",
+        "debit": "debits, dr, debit amount, debit balance",
+        "credit": "credits, cr, credit amount, credit balance",
+        "balance": "closing balance, ending balance, net balance, ytd balance, balance ytd, year to date, ytd",
+        "debit_to_date": "ytd debit, debit ytd, ytd dr, year to date debit, closing debit",
+        "credit_to_date": "ytd credit, credit ytd, ytd cr, year to date credit, closing credit",
+    },
+}
 # Words in a file's or a sheet's name that point to a table, besides the table's own name.
 TABLE_HINTS = {
     "awards": "register, grants, options",

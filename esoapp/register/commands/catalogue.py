@@ -33,6 +33,8 @@ COMMANDS = {
     "reopen_books": "esoapp.closing.closes.ReopenBooks",
     "import_files": "esoapp.importing.pipeline.commands.ImportFiles",
     "undo_import": "esoapp.importing.pipeline.commands.UndoImport",
+    "attach_files": "esoapp.evidence.attachments.AttachFiles",
+    "remove_attachment": "esoapp.evidence.attachments.RemoveAttachment",
     "restore_backup": "esoapp.backups.restoring.RestoreBackup",
 }
 _KINDS = {path: kind for kind, path in COMMANDS.items()}

@@ -8,6 +8,7 @@ from typing import Any
 
 from esoapp.messages import Message
 from esoapp.models import Account, Change, Role
+from esoapp.models.change import ATTACH, DETACH
 from esoapp.problems import Problem, Refused
 from esoapp.register.commands.own_staff import WHOLE_COMPANY_ONLY
 from esoapp.register.store.changes import Author, AuthorKind, latest_change
@@ -116,7 +117,7 @@ def bar_on_approver(name: str) -> str:
     if not _needs_separate_approver():
         return ""
     since = latest.recorded_id if (latest := latest_close()) else 0
-    prepared = Change.objects.filter(pk__gt=since).exclude(kind__in=("close", "reopen"))
+    prepared = Change.objects.filter(pk__gt=since).exclude(kind__in=("close", "reopen", ATTACH, DETACH))
     if prepared.filter(author=name).exists():
         return Message(
             "approver_is_preparer",

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from esoapp.models import Change
 from esoapp.register.queries.listing import Page, paginate
@@ -12,6 +12,8 @@ from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.records import all_records, as_rows, field_path
 from esoapp.register.tables import FACT_TABLES
+from esoapp.web.audit.search import RecordSearch
+from esoapp.web.common.links import link
 
 _FIGURES = {Kind.WHOLE, Kind.AMOUNT, Kind.PROPORTION, Kind.NUMBER}
 
@@ -36,19 +38,27 @@ class ChangedTable:
     title: str
     page: Page[int]
     headings: Sequence[ChangedCell]
-    rows: Sequence[Sequence[ChangedCell]]
+    # Each record's cells, and the address of its history.
+    rows: Sequence[tuple[Sequence[ChangedCell], str]]
 
 
-def changed_tables(change: Change, page_number: Callable[[str], int]) -> Iterator[ChangedTable]:
-    """A change's records by table: a page of those that it recorded, and of those that it withdrew."""
+def changed_tables(
+    change: Change, page_number: Callable[[str], int], search: RecordSearch
+) -> Iterator[ChangedTable]:
+    """A change's records by table: a page of those that it recorded, and of those that it withdrew.
+
+    A search leaves only the records that match it.
+    """
     for table in FACT_TABLES.values():
+        if (wanted := search.records(table) if search else Q()) is None:
+            continue
         withdrawn = all_records(table).filter(withdrawn=change)
         for side, facts in (
             ("recorded", all_records(table).filter(recorded=change)),
             ("withdrawn", withdrawn),
         ):
             name = f"{table.name}_{side}"
-            ids = facts.order_by("id").values_list("id", flat=True)
+            ids = facts.filter(wanted).order_by("id").values_list("id", flat=True)
             page = paginate(ids, page_number(name))
             if not page.total:
                 continue
@@ -59,8 +69,14 @@ def changed_tables(change: Change, page_number: Callable[[str], int]) -> Iterato
                 name,
                 f"{table.label} {_SIDES[side]}",
                 page,
-                [ChangedCell(column.label, column.kind in _FIGURES) for column in columns],
-                [[_cell(c, new, old) for c in columns] for new, old in zip(rows, earlier, strict=True)],
+                [*map(changed_heading, columns)],
+                [
+                    (
+                        [changed_cell(c, new, old) for c in columns],
+                        link("record_history", table.name, new["id"]),
+                    )
+                    for new, old in zip(rows, earlier, strict=True)
+                ],
             )
 
 
@@ -80,7 +96,13 @@ def _corrected(table: Table, rows: Sequence[Row], withdrawn: QuerySet[Any], chan
     return [replaced.get(tuple(row[name] for name in table.key), row) for row in rows]
 
 
-def _cell(column: Column, new: Row, old: Row) -> ChangedCell:
+def changed_heading(column: Column) -> ChangedCell:
+    """The heading of a column of records."""
+    return ChangedCell(column.label, column.kind in _FIGURES)
+
+
+def changed_cell(column: Column, new: Row, old: Row) -> ChangedCell:
+    """One cell of a record, with what the record that it replaced had there, if that differs."""
     now, before = new[column.name], old[column.name]
     was = None if now == before else _text(column, before) or "blank"
     return ChangedCell(_text(column, now), column.kind in _FIGURES, was)

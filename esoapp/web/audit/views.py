@@ -1,15 +1,17 @@
 """The audit trail: who changed what, when, from what and why, and who signed in or downloaded."""
 
+from dataclasses import asdict
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import messages
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from esoapp.models import Activity, Change
+from esoapp.models import Activity, Attachment, Change
 from esoapp.register.commands.execution import execute
 from esoapp.register.commands.records import (
     UndoChange,
@@ -20,7 +22,11 @@ from esoapp.web.access.authors import author_of
 from esoapp.web.access.forms import UndoForm, posted, refusals_shown_on
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.audit.differences import changed_tables
+from esoapp.web.audit.downloads import trail_report
+from esoapp.web.audit.search import RecordSearch
+from esoapp.web.common.downloads import report_download
 from esoapp.web.common.forms import CellField
+from esoapp.web.common.links import query_parameter
 from esoapp.web.common.search import page_number
 
 TABS = {"changes": "Changes", "sign-ins": "Sign-ins", "downloads": "Downloads", "accounts": "Accounts"}
@@ -47,17 +53,40 @@ class AuditSearchForm(forms.Form):
         return entries.filter(**{lookup: day for lookup, day in limits.items() if day})
 
 
+class ChangeSearchForm(AuditSearchForm):
+    """The search of changes, which can also go by the records that they added or deleted."""
+
+    holder = forms.CharField(required=False, max_length=200)
+    grant = forms.CharField(required=False, max_length=200)
+    value = forms.CharField(required=False, max_length=200)
+    field_order = ["q", "holder", "grant", "value"]
+
+    def records(self) -> RecordSearch:
+        self.is_valid()
+        return RecordSearch(*(self.cleaned_data.get(name, "") for name in ("holder", "grant", "value")))
+
+    def narrow(self, entries: QuerySet[Any], *texts: str) -> QuerySet[Any]:
+        found = super().narrow(entries, *texts)
+        return found.filter(search.changes()) if (search := self.records()) else found
+
+
 @allow(Right.READ)
-def audit_trail(request: HttpRequest) -> HttpResponse:
+def audit_trail(request: HttpRequest) -> HttpResponseBase:
     """The audit trail's page, with tabs for changes, sign-ins, downloads and accounts."""
     tab = request.GET.get("show", "")
-    form = AuditSearchForm(request.GET)
+    form = (AuditSearchForm if tab in _KINDS else ChangeSearchForm)(request.GET)
     if tab in _KINDS:
         entries = form.narrow(Activity.objects.filter(kind__in=_KINDS[tab]), "author", "summary")
     else:
         tab, entries = "changes", form.narrow(Change.objects.all(), "author", "summary", "reason", "source")
+    if (kind := query_parameter(request, "format")) and form.is_valid():
+        return report_download(trail_report(TABS[tab], entries), f"audit-trail-{tab}", kind)
     page = paginate(entries.order_by("-id"), page_number(request))
-    context = {"tabs": TABS, "tab": tab, "form": form, "page": page}
+    context = {"tabs": TABS, "tab": tab, "form": form, "page": page, "attached": Attachment.objects.exists()}
+    if isinstance(form, ChangeSearchForm):
+        context["narrowing"] = urlencode(
+            {name: text for name, text in asdict(form.records()).items() if text}
+        )
     return render(request, "access/audit_trail.html", context)
 
 
@@ -72,11 +101,13 @@ def change(request: HttpRequest, change_id: int) -> HttpResponse:
             if receipt.change:
                 messages.success(request, f"Change {found.pk} is undone. {receipt.summary}")
             return redirect("change", receipt.change or found.pk)
+    search = ChangeSearchForm(request.GET).records()
     context = {
         "change": found,
+        "narrowed": bool(search),
         "summary": found.summary,
         "undone_by": Change.objects.filter(undoes=found).first(),
-        "parts": list(changed_tables(found, partial(page_number, request))),
+        "parts": list(changed_tables(found, partial(page_number, request), search)),
         "form": form,
     }
     return render(request, "access/change.html", context)

@@ -1,0 +1,1 @@
+"""Documents that are attached to a grant, a change or a close."""

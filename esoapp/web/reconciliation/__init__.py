@@ -1,0 +1,1 @@
+"""Comparing the book with balances, a staff list or a trial balance."""
