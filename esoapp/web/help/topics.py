@@ -25,7 +25,7 @@ _TOPICS = {
     "forecast": "forecast",
     "closing": "close closed late_facts",
     "reconciling": "reconcile reconciliation",
-    "evidence": "attachments attach remove_attachment record_history",
+    "evidence": "attachments attachment attach remove_attachment record_history",
     "audit-pack": "audit_pack export",
     "access": "audit_trail change users add_user edit_user reset_user my_account account_change_password "
     "account_logout account_reauthenticate mfa_reauthenticate mfa_activate_totp mfa_deactivate_totp "
