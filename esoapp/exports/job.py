@@ -19,8 +19,10 @@ from esoapp.models import Job
 from esoapp.register.schema.definitions import Column
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.changes import Author, latest_change
+from esoapp.register.store.entity_limit import entity_limit, limited_to
 from esoapp.reports.base.definition import Query
 from esoapp.reports.catalogue import REPORTS, build_report
+from esoapp.reports.engine.entity_limit import narrowed, require_report
 from esoapp.reports.writers import WRITERS
 from esoapp.reports.writers.captions import file_name
 
@@ -29,6 +31,7 @@ _KIND = "export"
 
 def request_pack(start: date, end: date, stated: Iterable[str], author: Author) -> Job:
     """Submits a job to make the audit pack. `stated` names the options answered yes."""
+    require_report("audit pack")
     check_dates(start, end)
     query = Query(start, end, options=tuple((name, True) for name in stated))
     name = file_name(pack_name(start, end).removesuffix(".zip"), ".zip", query)
@@ -37,6 +40,8 @@ def request_pack(start: date, end: date, stated: Iterable[str], author: Author) 
 
 def request_report(name: str, query: Query, kind: str, rows: int, author: Author) -> Job:
     """Submits a job to write a report to a file. `rows` is the expected count, for showing progress."""
+    require_report(name)
+    query = narrowed(query)
     file = {
         "title": REPORTS[name].title,
         "name": report_file_name(name, query, kind),
@@ -48,12 +53,20 @@ def request_report(name: str, query: Query, kind: str, rows: int, author: Author
 def report_file_name(name: str, query: Query, kind: str) -> str:
     """The name of a report's download in the format `kind`."""
     dates = f"-{query.start}-to-{query.end}" if query.start else ""
-    return file_name(f"{name}{dates}", WRITERS[kind].suffix, query)
+    return file_name(f"{name}{dates}", WRITERS[kind].suffix, narrowed(query))
 
 
 def find_export(job_id: int) -> Job | None:
-    """The export job with that id, if there is one."""
-    return Job.objects.filter(pk=job_id, kind=_KIND).first()
+    """The export job with that id, if there is one. Under an entity limit, it must have been made within it."""
+    job, allowed = Job.objects.filter(pk=job_id, kind=_KIND).first(), entity_limit()
+    if job is None or allowed is None:
+        return job
+    made_for = _limit_of(job)
+    return job if made_for is not None and made_for <= allowed else None
+
+
+def _limit_of(job: Job) -> frozenset[str] | None:
+    return frozenset(job.arguments["entities"]) if "entities" in job.arguments else None
 
 
 def latest_exports(count: int) -> list[Job]:
@@ -80,7 +93,8 @@ def _request(file: dict[str, Any], query: Query, author: Author) -> Job:
     days = {"start": query.start and str(query.start), "end": query.end and str(query.end)}
     options = [(name, cell_text(_options(file)[name], value)) for name, value in query.options]
     asked = vars(query) | days | {"options": options, "as_of": latest_change()}
-    return submit(_KIND, file | {"query": asked}, author)
+    limit = {} if (entities := entity_limit()) is None else {"entities": sorted(entities)}
+    return submit(_KIND, file | {"query": asked} | limit, author)
 
 
 def _write_report(file: IO[bytes], job: Job, watch: Watcher) -> None:
@@ -92,7 +106,7 @@ def _write_report(file: IO[bytes], job: Job, watch: Watcher) -> None:
 
 def _work(job: Job, _: None) -> dict[str, Any]:
     query, not_made = query_of(job), []
-    with tempfile.TemporaryFile() as file, job_progress(job) as watch:
+    with tempfile.TemporaryFile() as file, job_progress(job) as watch, limited_to(_limit_of(job)):
         if "report" in job.arguments:
             _write_report(file, job, watch)
         else:

@@ -1,6 +1,7 @@
 """Figures, dates and links in templates."""
 
 import json
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,18 +11,24 @@ from django.http import HttpRequest
 
 from esoapp.messages import uk_date
 from esoapp.reports.writers.text import figure
+from esoapp.web.access.rules import within_limit
 from esoapp.web.common.links import link
 from esoapp.web.help.topics import help_link
 from esoapp.web.navigation import menus
 
 register = template.Library()
 register.simple_tag(link)
+register.filter(within_limit)
 
 
 @register.simple_tag
 def main_menus(request: HttpRequest) -> Any:
-    """The main menu, with the current page marked."""
-    return menus(request.path)
+    """The main menu, with the current page marked. It leaves out what an entity limit would refuse."""
+    narrowed = (
+        replace(menu, items=tuple(each for each in menu.items if within_limit(each.href)))
+        for menu in menus(request.path)
+    )
+    return [menu for menu in narrowed if menu.items or (menu.href and within_limit(menu.href))]
 
 
 @register.simple_tag

@@ -136,7 +136,8 @@ def _distinct(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     return pairs >> bits, pairs & ((1 << bits) - 1)
 
 
-def _terms(tranches: Columns) -> dict[str, ById]:
+def extreme_terms(tranches: Columns) -> dict[str, ById]:
+    """Each grant's last vest date and lowest exercise price."""
     return {
         "last_vest": _extremes(np.maximum, tranches["grant"], tranches["vest_date"]),
         "lowest_price": _extremes(np.minimum, tranches["grant"], tranches["exercise_price"]),
@@ -148,5 +149,5 @@ def _days_left(leavers: Columns) -> ById:
 
 
 granted = ArrayCache(Line, ("grant", "holder", "segment", "quantity"), GrantedTotals)
-terms_of_grants = ArrayCache(Tranche, ("grant", "vest_date", "exercise_price"), _terms)
+terms_of_grants = ArrayCache(Tranche, ("grant", "vest_date", "exercise_price"), extreme_terms)
 days_left = ArrayCache(Leaver, ("holder", "date"), _days_left)

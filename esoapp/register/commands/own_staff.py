@@ -15,6 +15,7 @@ from esoapp.register.loading import load_lines
 from esoapp.register.loading.columns import read
 from esoapp.register.schema.definitions import Row, Table
 from esoapp.register.store.changes import latest_change
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.records import all_records, as_rows, touched_by
 from esoapp.register.tables import FACT_TABLES
 from esoapp.register.tables.events import MOVES
@@ -43,6 +44,11 @@ _BREAKS_RECORD = Message(
     "This conflicts with another record. Check the holder's other events, or ask someone with access to the "
     "whole company.",
 )
+
+
+def can_change_table(name: str) -> bool:
+    """Whether the entity limit in force, if any, lets some of a table's records be changed."""
+    return not is_limited() or name in STAFF_EVENTS
 
 
 @contextmanager

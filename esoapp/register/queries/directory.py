@@ -10,13 +10,15 @@ from django.db.models import F, Max, Min, OuterRef, Q, Subquery
 
 from esoapp.accounting.base.arrays import BLANK, Ints
 from esoapp.models import GrantTerms, Holder, HolderDetails, Leaver, Line, Segment, Setting, Tranche
-from esoapp.register.cache.list_totals import ById, Cohort, days_left, granted, terms_of_grants
+from esoapp.register.cache.list_totals import ById, Cohort, days_left
 from esoapp.register.cache.versioned import cached_until_change, last_changes_to
 from esoapp.register.loading.columns import read
 from esoapp.register.queries.listing import PAGE_SIZE, Page, Search, list_facts, matching, paginate, window
+from esoapp.register.queries.visibility import visible, visible_terms, visible_totals
 from esoapp.register.schema.definitions import Row
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.records import all_records, as_rows
-from esoapp.register.tables.awards import GRANT_TERMS
+from esoapp.register.tables.awards import GRANT_TERMS, TRANCHES
 
 
 def has_grants() -> bool:
@@ -42,18 +44,22 @@ def is_set_up() -> bool:
 def list_grants(search: Search) -> Page[Row]:
     """A page of grants, each with its holders, units, last vest date and lowest exercise price."""
     if search.sorted_by in ("holders", "units"):
-        page = _grants_by(granted().of_grants[search.sorted_by], search)
+        page = _grants_by(visible_totals().of_grants[search.sorted_by], search)
     elif search.sorted_by in ("last_vest", "lowest_price"):
-        page = _grants_by(terms_of_grants()[search.sorted_by], search)
+        page = _grants_by(visible_terms()[search.sorted_by], search)
     else:
         page = list_facts(GRANT_TERMS, search)
     # Given `current()`, SQLite would read every current tranche and not only these grants'.
     tranches = Tranche.objects.filter(grant__reference__in=[row["grant"] for row in page.rows])
-    terms = tranches.values("grant__reference", "grant_id").annotate(
-        last_vest=Max("vest_date", filter=Q(withdrawn=None)),
-        lowest_price=Min("exercise_price", filter=Q(withdrawn=None)),
+    terms = (
+        visible(TRANCHES, tranches)
+        .values("grant__reference", "grant_id")
+        .annotate(
+            last_vest=Max("vest_date", filter=Q(withdrawn=None)),
+            lowest_price=Min("exercise_price", filter=Q(withdrawn=None)),
+        )
     )
-    summed = {row["grant__reference"]: row for row in _with(granted().of_grants, "grant_id", terms)}
+    summed = {row["grant__reference"]: row for row in _with(visible_totals().of_grants, "grant_id", terms)}
     return replace(page, rows=[{**row, **summed[row["grant"]]} for row in page.rows])
 
 
@@ -79,12 +85,12 @@ def list_holders(search: Search) -> Page[Row]:
         name=Subquery(details.values("name")),
         left=Subquery(leaving.values("date")[:1]),
     )
-    summed = _with(granted().of_holders, "id", found)
+    summed = _with(visible_totals().of_holders, "id", found)
     return Page(sorted(summed, key=lambda row: wanted.index(row["id"])), len(holders), number)
 
 
 def _holders_matching(search: Search) -> Ints:
-    lines = granted()
+    lines = visible_totals()
     holders = lines.holders
     if "cohort" in search.filters:
         holders = holders[lines.in_cohort(holders, search.filters["cohort"])]
@@ -105,7 +111,7 @@ def _in_order(holders: Ints, search: Search) -> Ints:
         case "left":
             figures = days_left()
         case "grants" | "units":
-            figures = granted().of_holders[search.sorted_by]
+            figures = visible_totals().of_holders[search.sorted_by]
         case _:
             return holders[::-1] if search.descending else holders
     ordered: Ints = holders[_order(figures[holders], search)]
@@ -135,7 +141,9 @@ def _with(counts: dict[str, ById], key: str, found: Iterable[Row]) -> list[Row]:
 
 def list_cohorts(search: Search) -> Page[Cohort]:
     """A page of cohorts, with their totals."""
-    cohorts = [cohort for cohort in granted().cohorts if search.text.casefold() in cohort.name.casefold()]
+    cohorts = [
+        cohort for cohort in visible_totals().cohorts if search.text.casefold() in cohort.name.casefold()
+    ]
     if search.sorted_by in ("holders", "grants", "units"):
         cohorts.sort(key=attrgetter(search.sorted_by), reverse=search.descending)
     elif search.descending:
@@ -149,6 +157,8 @@ def suggestions(column: str, typed: str) -> list[tuple[str, str | None]]:
         return [(row["holder"], row["name"]) for row in list_holders(Search(typed)).rows]
     if column == "grant":
         return [(row["grant"], row["plan"]) for row in list_facts(GRANT_TERMS, Search(typed)).rows]
+    if is_limited():
+        return [(cohort.name, None) for cohort in list_cohorts(Search(typed)).rows if cohort.name]
     names = (
         Segment.objects.filter(cohort__icontains=typed).exclude(cohort="").values_list("cohort", flat=True)
     )

@@ -9,8 +9,10 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
+from django.db.models import Count, Sum
 
 from esoapp.register.cache.membership import membership_of
+from esoapp.register.queries.visibility import visible_facts, visible_lines
 from esoapp.register.schema.definitions import Row, Table
 from esoapp.register.schema.schedule import Schedule, apportion
 from esoapp.register.store.records import as_rows, current_facts
@@ -78,6 +80,24 @@ def structure_of(grant: str) -> GrantStructure | None:
         t | held[t["tranche"]] for t in rows_of_grant(TRANCHES, grant, "tranche") if t["tranche"] in held
     ]
     return GrantStructure(terms[0], tranches, rows_of_grant(CONDITIONS, grant))
+
+
+def visible_structure_of(grant: str) -> GrantStructure | None:
+    """A grant's structure as far as an entity limit lets it be seen, or None if none of it can be."""
+    lines = visible_lines().filter(grant__reference=grant)
+    held = {
+        row["tranche"]: row
+        for row in lines.values("tranche").annotate(units=Sum("quantity"), lines=Count("id"))
+    }
+    if not held:
+        return None
+    tranches = [
+        t | held[t["tranche"]] for t in rows_of_grant(TRANCHES, grant, "tranche") if t["tranche"] in held
+    ]
+    conditions = visible_facts(CONDITIONS).filter(grant__reference=grant).order_by("id")
+    return GrantStructure(
+        rows_of_grant(GRANT_TERMS, grant)[0], tranches, list(as_rows(CONDITIONS, conditions))
+    )
 
 
 def spread(quantity: int, runs: Sequence[TrancheGroup]) -> list[tuple[int, int]]:

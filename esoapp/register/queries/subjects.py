@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from django.db.models import Min
 
-from esoapp.register.queries.grant_structure import rows_of_grant
+from esoapp.register.queries.visibility import visible_facts, visible_lines
 from esoapp.register.schema.definitions import Row
 from esoapp.register.store.records import as_rows, current_facts
-from esoapp.register.tables.awards import GRANT_TERMS, HOLDERS, LINES, TRANCHES
+from esoapp.register.tables.awards import GRANT_TERMS, HOLDERS, TRANCHES
 from esoapp.register.tables.conditions import CONDITIONS
 
 
@@ -29,11 +29,11 @@ def subject_of(grant: str | None, holder: str | None) -> EventSubject | None:
     """The subject of an event for that grant, holder or both. None if the register has no such award."""
     if grant is None and holder is None:
         return EventSubject()
-    terms, name = current_facts(GRANT_TERMS), None
+    terms, name = visible_facts(GRANT_TERMS), None
     if grant is not None:
         terms = terms.filter(grant__reference=grant)
     if holder is not None:
-        terms = terms.filter(grant__in=current_facts(LINES).filter(holder__reference=holder).values("grant"))
+        terms = terms.filter(grant__in=visible_lines().filter(holder__reference=holder).values("grant"))
         name = current_facts(HOLDERS).filter(holder__reference=holder).values_list("name", flat=True).first()
     theirs = {"grant__in": terms.values("grant")}
     tested = set(current_facts(CONDITIONS).filter(**theirs).values_list("grant__reference", flat=True))
@@ -47,5 +47,6 @@ def subject_of(grant: str | None, holder: str | None) -> EventSubject | None:
         }
         for row in as_rows(GRANT_TERMS, terms.order_by("grant_date", "id"))
     ]
-    own = rows_of_grant(TRANCHES, grant, "tranche") if grant else []
+    its_tranches = visible_facts(TRANCHES).filter(grant__reference=grant).order_by("tranche")
+    own = list(as_rows(TRANCHES, its_tranches)) if grant else []
     return EventSubject(grant, holder, name, grants, own) if grants else None

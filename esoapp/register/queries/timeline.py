@@ -12,10 +12,12 @@ from esoapp.models import Segment
 from esoapp.register.cache.membership import membership_of
 from esoapp.register.loading.columns import read
 from esoapp.register.loading.parts import id_list_sql
+from esoapp.register.queries.visibility import can_see_table, visible_facts, visible_lines
 from esoapp.register.schema.definitions import Row, Table
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.records import as_rows, current_facts, value_filter, with_records
 from esoapp.register.tables import TABLES
-from esoapp.register.tables.awards import GRANT_TERMS, LINES, TRANCHES
+from esoapp.register.tables.awards import GRANT_TERMS, TRANCHES
 from esoapp.register.tables.lifecycle import CANCELLATIONS, SPLITS
 from esoapp.register.tables.shares import RELEASES
 
@@ -42,12 +44,16 @@ class EventTimeline:
 
 def event_tables(subject: str) -> list[Table]:
     """The stored tables that have a date and the `subject` column, which is `grant` or `holder`."""
-    return [t for t in TABLES.values() if t.model and "date" in t.by_name and subject in t.by_name]
+    stored = (table for table in TABLES.values() if table.model and can_see_table(table.name))
+    return [table for table in stored if "date" in table.by_name and subject in table.by_name]
 
 
 def grant_timeline(terms: Row) -> EventTimeline:
     """Events that name the grant, and those for every grant that reach it."""
     members = membership_of(terms["grant"])
+    holders = members.holders
+    if is_limited():
+        holders = read("lines", visible_lines().filter(grant__reference=terms["grant"]), ["holder"])["holder"]
     cohorts = Segment.objects.filter(pk__in=id_list_sql(members.segments)).values("cohort")
     found = [Event(terms["grant_date"], GRANT_TERMS, terms)]
     for table in with_records(event_tables("grant")):
@@ -59,7 +65,7 @@ def grant_timeline(terms: Row) -> EventTimeline:
             if "cohort" in table.by_name:
                 general &= Q(cohort=None) | Q(cohort__in=cohorts)
             if "holder" in table.by_name:
-                general = _latest_of(members.holders, table, general & Q(date__gte=terms["grant_date"]))
+                general = _latest_of(holders, table, general & Q(date__gte=terms["grant_date"]))
             wanted |= general
         found += _latest(table, wanted)
     found += _latest(SPLITS, Q(date__gte=terms["grant_date"]))
@@ -76,7 +82,7 @@ def _latest_of(holders: Ints, table: Table, wanted: Q) -> Q:
 
 def holder_timeline(holder: str) -> EventTimeline:
     """The latest of a holder's grants, and of the events and splits that affect them."""
-    grants = current_facts(LINES).filter(holder__reference=holder).values("grant")
+    grants = visible_lines().filter(holder__reference=holder).values("grant")
     terms = current_facts(GRANT_TERMS).filter(grant__in=grants)
     granted = terms.order_by("-grant_date")[: MAX_EVENTS + 1]
     found = [Event(row["grant_date"], GRANT_TERMS, row) for row in as_rows(GRANT_TERMS, granted)]
@@ -96,7 +102,7 @@ def _releases(wanted: Q) -> list[Event]:
     )
     vests = Subquery(tranches.order_by("-vest_date").values("vest_date")[:1])
     facts = (
-        current_facts(RELEASES).filter(wanted).annotate(day=vests).order_by("-day", "-id")[: MAX_EVENTS + 1]
+        visible_facts(RELEASES).filter(wanted).annotate(day=vests).order_by("-day", "-id")[: MAX_EVENTS + 1]
     )
     days = dict(facts.values_list("id", "day"))
     return [Event(days[row["id"]], RELEASES, row) for row in as_rows(RELEASES, facts) if days.get(row["id"])]
@@ -104,7 +110,7 @@ def _releases(wanted: Q) -> list[Event]:
 
 def _latest(table: Table, wanted: Q) -> list[Event]:
     """A table's latest events. They are chosen before references are joined, to save joining every row's."""
-    latest = current_facts(table).filter(wanted).order_by("-date", "-id").values("id")[: MAX_EVENTS + 1]
+    latest = visible_facts(table).filter(wanted).order_by("-date", "-id").values("id")[: MAX_EVENTS + 1]
     facts = current_facts(table).filter(pk__in=latest).order_by("-date", "-id")
     return [Event(row["date"], table, row) for row in as_rows(table, facts)]
 

@@ -13,7 +13,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from esoapp.accounting.awards.assignments import assignments
 from esoapp.accounting.base.arrays import NOTHING, Ints
 from esoapp.models import Change, Line, Move, Segment
-from esoapp.register.cache.list_totals import granted
+from esoapp.register.cache.list_totals import ById, GrantedTotals, extreme_terms, granted, terms_of_grants
 from esoapp.register.cache.versioned import cached_until_change
 from esoapp.register.loading import load_lines
 from esoapp.register.loading.columns import read
@@ -22,12 +22,14 @@ from esoapp.register.schema.definitions import Table
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.entity_limit import entity_limit, is_limited
 from esoapp.register.store.records import current_facts
+from esoapp.register.tables.awards import TRANCHES
 
 # A table that is in none of these is hidden, so a new one is safe until someone has thought about it.
 _OF_THE_COMPANY = {"prices", "splits"}
 _OF_AWARDS = {
     *("grants", "tranches", "lines", "holders", "conditions"),
     *("leavers", "exercises", "lapses", "moves", "tax_events", "releases"),
+    *("outcomes", "modifications", "cancellations"),
 }
 
 
@@ -65,6 +67,27 @@ def visible(table: Table, facts: QuerySet[Any]) -> QuerySet[Any]:
 def visible_lines() -> QuerySet[Line]:
     """The current lines that may be seen."""
     return Line.objects.current().filter(_own_lines()) if is_limited() else Line.objects.current()
+
+
+def visible_totals() -> GrantedTotals:
+    """The totals of the lines that may be seen."""
+    return _own_totals() if is_limited() else granted()
+
+
+def visible_terms() -> dict[str, ById]:
+    """Each grant's last vest date and lowest exercise price, among the tranches that may be seen."""
+    return _own_terms() if is_limited() else terms_of_grants()
+
+
+@partial(cached_until_change, Change.objects.all)
+def _own_totals() -> GrantedTotals:
+    return GrantedTotals(read("lines", visible_lines(), ("grant", "holder", "segment", "quantity")).columns)
+
+
+@partial(cached_until_change, Change.objects.all)
+def _own_terms() -> dict[str, ById]:
+    tranches = read("tranches", visible_facts(TRANCHES), ("grant", "vest_date", "exercise_price"))
+    return extreme_terms(tranches.columns)
 
 
 def entity_names() -> set[str]:

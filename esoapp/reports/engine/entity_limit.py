@@ -12,7 +12,7 @@ from esoapp.reports.base.definition import Query
 
 # Those whose every figure follows the entity filter. The working reports do not, since they count a line whole.
 _REPORTS = {
-    *("expense", "journal", "movements", "forecast", "vesting"),
+    *("expense", "catch_up", "journal", "movements", "forecast", "vesting"),
     *("tax", "deferred_tax", "deferred_tax_with_nic", "tax_return", "nic"),
 }
 # Messages that speak only of the lines reported, or of the company. Any other could name another entity's people.
@@ -77,8 +77,14 @@ def screening() -> Iterator[None]:
     except Refused as refusal:
         if not is_limited():
             raise
-        said = (each if _is_safe(each.message) else Problem(_REASON_WITHHELD) for each in refusal.problems)
-        raise Refused(dict.fromkeys(said)) from None
+        raise Refused(screened_problems(refusal.problems)) from None
+
+
+def screened_problems(problems: Iterable[Problem]) -> list[Problem]:
+    """The problems for a limited user, with one notice in place of all that could speak of another entity."""
+    return list(
+        dict.fromkeys(each if _is_safe(each.message) else Problem(_REASON_WITHHELD) for each in problems)
+    )
 
 
 def _is_safe(text: str) -> bool:

@@ -9,8 +9,10 @@ from esoapp.accounting.base.arrays import sums
 from esoapp.accounting.positions import positions
 from esoapp.register.loading import load_book, load_lines
 from esoapp.register.loading.columns import read
+from esoapp.register.queries.visibility import visible_lines
 from esoapp.register.store.changes import latest_change
-from esoapp.register.store.records import current_facts, value_filter
+from esoapp.register.store.entity_limit import is_limited
+from esoapp.register.store.records import value_filter
 from esoapp.register.tables.awards import LINES
 from esoapp.reports.base.cache import until_the_book_changes
 
@@ -33,7 +35,7 @@ class UnitCount:
 def units_on(day: date, grant: str | None, holder: str | None) -> list[UnitCount]:
     """The units of a grant or a holder on a day, with one count for each grant."""
     named = {"grant": grant, "holder": holder}
-    held = current_facts(LINES).filter(
+    held = visible_lines().filter(
         *(value_filter(LINES, name, value) for name, value in named.items() if value)
     )
     grants = set(held.values_list("grant__reference", flat=True).distinct())
@@ -49,6 +51,8 @@ def units_on(day: date, grant: str | None, holder: str | None) -> list[UnitCount
     chosen = np.array([name in grants for name in names])[book.lines.grant]
     if holder:
         chosen &= book.lines.holder == book.register.holders.index(holder)
+    if is_limited():
+        chosen &= np.isin(book.lines.id, read("lines", held, [])["id"])
     lines = np.flatnonzero(chosen)
     position = positions(book, day, lines)
     units, base_units = position.units, position.state.market.base_units(day.toordinal())

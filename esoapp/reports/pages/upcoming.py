@@ -8,6 +8,9 @@ import numpy as np
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.positions import positions
 from esoapp.register.loading import load_book
+from esoapp.register.loading.columns import read
+from esoapp.register.queries.visibility import visible_lines
+from esoapp.register.store.entity_limit import is_limited
 
 
 @dataclass(frozen=True, order=True)
@@ -31,6 +34,8 @@ def upcoming(today: date, until: date, as_of: int) -> list[Upcoming]:
         return []
     position = positions(book, today)
     units = position.units.outstanding // position.state.market.base_units(today.toordinal())
+    if is_limited():
+        units = units * np.isin(book.lines.id, read("lines", visible_lines(), [])["id"])
     found = []
     for vests, days in ((True, position.state.vest), (False, position.state.lapse_day)):
         rows = np.flatnonzero((units > 0) & (days >= today.toordinal()) & (days <= until.toordinal()))

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from esoapp.accounting.awards.missing_inputs import problems
 from esoapp.accounting.awards.state import AwardState
+from esoapp.accounting.base.arrays import Ints
 from esoapp.accounting.base.calendar import calendar_month, financial_year
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.cost.unvalued import unvalued_events
@@ -19,12 +20,15 @@ from esoapp.problems import Problem
 from esoapp.register.commands.execution import Command, execute, previewing
 from esoapp.register.loading import load_book
 from esoapp.register.schema.definitions import Row
-from esoapp.register.store.changes import Author, dry_run, latest_change
+from esoapp.register.store.changes import Author, AuthorKind, dry_run, latest_change
 from esoapp.register.store.company import company
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.receipt import Receipt
 from esoapp.register.store.records import current_facts
 from esoapp.register.tables.awards import LINES
 from esoapp.reports.base.definition import Query
+from esoapp.reports.engine.entity_limit import narrowed, screened_problems
+from esoapp.reports.engine.grouping import Grouping
 from esoapp.reports.engine.period_figures import period_figures
 from esoapp.reports.preview.own_shares import OwnShareHoldings, comparison_day
 from esoapp.reports.preview.stale_values import StalePreview
@@ -108,7 +112,23 @@ def effect_of(
 
     `rows` are what it records or deletes. `inspect` is called while the book is as the command would leave it.
     Any grants of `value_again` whose values it makes stale are taken to be valued again.
+    Under an entity limit it is the effect on those entities, and says nothing of fair values.
     """
+    effect = _effect_of(command, author, rows, today, inspect, value_again)
+    if not is_limited():
+        return effect
+    missing = screened_problems(effect.missing)
+    return replace(effect, missing=missing, values=(), stale=(), unchecked=0, warnings=(), valued_again=())
+
+
+def _effect_of(
+    command: Command[Receipt],
+    author: Author,
+    rows: Iterable[Row],
+    today: date,
+    inspect: Callable[[Receipt], None] | None,
+    value_again: Collection[str],
+) -> Effect:
     grants, trial = _grants_touched(rows), TrialValuation()
     *were_closed, _ = closed_periods(latest_change())
     with dry_run():
@@ -135,7 +155,7 @@ def effect_of(
     trial.price()
     if trial.values and not trial.messages:
         with previewing(command, author):
-            trial.store(author)
+            trial.store(replace(author, kind=AuthorKind.AUTOMATIC))
             after = _costs(grants, [*ends.values()], today)
     stale = [
         each
@@ -225,11 +245,15 @@ def _costs(grants: set[str] | None, ends: Sequence[date], today: date) -> _Costs
     loaded = None if grants is None else {*grants, *book.register.grants}
     if not len(book.lines):
         return _Costs([0] * (len(ends) + 1), [], loaded)
-    last = AwardState(book, book.lines.all, ends[-1].toordinal())
+    own = Grouping(book, narrowed(Query())) if is_limited() else None
+    lines = book.lines.all if own is None else own.lines
+    if own is not None and not len(lines):
+        return _Costs([0] * (len(ends) + 1), [], loaded)
+    last = AwardState(book, lines, ends[-1].toordinal())
     cumulative, missing_inputs = [], []
     for day in (*ends, max(as_date(last.vest.max()), ends[-1])):
-        position = Positions(AwardState(book, book.lines.all, day.toordinal()))
-        cumulative.append(int(position.cumulative.sum()))
+        position = Positions(AwardState(book, lines, day.toordinal()))
+        cumulative.append(_total(position.cumulative, own, day))
         missing_inputs += position.missing_inputs
     units = position.units
     lapses = position.state.remeasured & units.lapsed & (units.state.lapse_day > today.toordinal())
@@ -241,22 +265,30 @@ def _costs(grants: set[str] | None, ends: Sequence[date], today: date) -> _Costs
         bool((lapses & (units.unexercised > 0)).any()),
         late,
         bool(unvalued_events(book)),
-        *_nic_and_tax(Positions(AwardState(book, book.lines.all, today.toordinal()))),
+        *_nic_and_tax(Positions(AwardState(book, lines, today.toordinal())), own, today),
     )
 
 
-def _nic_and_tax(position: Positions) -> list[int]:
+def _total(amounts: Ints, own: Grouping | None, day: date, measure: str = "") -> int:
+    """The sum of the lines' amounts, or of the part that falls on a limited user's `own` entities."""
+    return int((amounts if own is None else own.total(amounts, day, measure)).sum())
+
+
+def _nic_and_tax(position: Positions, own: Grouping | None, today: date) -> list[int]:
     balances = Balances(position)
     parts = ("nic_provision", "nic_paid"), ("asset", "current_tax", "nic_tax_asset")
-    return [sum(int(balances[name].amounts.sum()) for name in names) for names in parts]
+    return [sum(_total(balances[name].amounts, own, today, name) for name in names) for names in parts]
 
 
 def _booked(grants: set[str] | None, closed: date) -> int:
     """The cumulative expense that was reported for the last closed day."""
     if grants is not None and len(grants) <= _READ_SINGLY:
-        each = (next(period_figures(Query(closed, closed, only=(("grant", grant),)))) for grant in grants)
+        each = (
+            next(period_figures(narrowed(Query(closed, closed, only=(("grant", grant),)))))
+            for grant in grants
+        )
         return sum(int(period.after("cumulative").sum()) for period in each)
-    period = next(period_figures(Query(closed, closed, by=("grant",))))
+    period = next(period_figures(narrowed(Query(closed, closed, by=("grant",)))))
     by_grant = zip(period.names[0], period.after("cumulative").tolist(), strict=True)
     return sum(pennies for grant, pennies in by_grant if grants is None or grant in grants)
 

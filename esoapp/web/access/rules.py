@@ -26,12 +26,12 @@ class Rule:
     post: Right | None
     # Open to someone who has yet to set up a compulsory second factor.
     before_two_factor: bool = False
-    # It shows someone who is limited to some entities nothing of the others. A function is given the route's arguments.
-    honours_entity_limit: bool | Callable[..., bool] = False
+    # It shows someone who is limited to some entities nothing of the others. A function is given the route's `name`.
+    honours_entity_limit: bool | Callable[[str], bool] = False
 
     def admits_limited(self, arguments: Mapping[str, Any]) -> bool:
         honours = self.honours_entity_limit
-        return honours if isinstance(honours, bool) else honours(**arguments)
+        return honours if isinstance(honours, bool) else honours(arguments["name"])
 
     def needs(self, method: str | None) -> Right | None:
         return self.get if method in {"GET", "HEAD"} else self.post
@@ -47,7 +47,7 @@ class Rule:
 
 
 def allow(
-    right: Right, *, post: Right | None = None, honours_entity_limit: bool | Callable[..., bool] = False
+    right: Right, *, post: Right | None = None, honours_entity_limit: bool | Callable[[str], bool] = False
 ) -> Rule:
     """A view decorator that requires a right. `post` names the right to send its form, if that differs.
 
@@ -97,10 +97,12 @@ def within_limit(address: str) -> bool:
 def rights_for_templates(request: HttpRequest) -> dict[str, Any]:
     """A context processor for `can.read`, `can.prepare`, `can.approve` and `can.administer`.
 
-    `limited_to` has the entities that the user is limited to, and is empty for the whole company.
+    `limited_to` has the entities that the user is limited to, and is empty for the whole company. Such a user
+    has at most `can.record`, for their staff's events, so that a link under `can.prepare` is hidden from them.
     """
     held = permissions_for(request)
+    can = {right.value: right in held.rights for right in Right}
     return {
-        "can": {right.value: right in held.rights for right in Right},
+        "can": can | {"record": can["prepare"], "prepare": can["prepare"] and held.entities is None},
         "limited_to": sorted(held.entities or ()),
     }

@@ -9,12 +9,14 @@ from django.utils import timezone
 
 from esoapp.problems import Refused
 from esoapp.register.commands.execution import Command, execute
+from esoapp.register.commands.own_staff import can_change_table
 from esoapp.register.commands.records import (
     CorrectRecord,
     DeleteRecord,
 )
 from esoapp.register.queries.directory import has_grant, has_holder
 from esoapp.register.queries.listing import ListedRecord, find_fact
+from esoapp.register.queries.visibility import can_see_table
 from esoapp.register.schema.definitions import Row, Table
 from esoapp.register.store.receipt import Receipt
 from esoapp.register.tables import TABLES
@@ -37,7 +39,7 @@ _TAKES_WITH_IT = {
 }
 
 
-@allow(Right.PREPARE)
+@allow(Right.PREPARE, honours_entity_limit=can_change_table)
 def add_fact(request: HttpRequest, name: str) -> HttpResponse:
     """The page for adding a record to a table."""
     table = table_named(name)
@@ -50,7 +52,7 @@ def add_fact(request: HttpRequest, name: str) -> HttpResponse:
     return preview_or_save(request, form, form.addition, [], "book/add.html", {})
 
 
-@allow(Right.READ, post=Right.PREPARE)
+@allow(Right.READ, post=Right.PREPARE, honours_entity_limit=can_see_table)
 def correct_fact(request: HttpRequest, name: str, fact_id: int) -> HttpResponse:
     """The page for viewing or correcting one record."""
     table = table_named(name)
@@ -63,7 +65,7 @@ def correct_fact(request: HttpRequest, name: str, fact_id: int) -> HttpResponse:
         "fact": fact,
         "cells": stated_cells(table, fact.row),
         "settled": stated_cells(table, fact.row, form.fields),
-        "editable": name in TABLES or table in AWARD_PARTS,
+        "editable": (name in TABLES or table in AWARD_PARTS) and can_change_table(name),
         "withdraw": _whole_deletion(table, fact)
         or link("withdraw_fact", name, fact_id, next=return_url(request, "") or None),
         "whole": _whole_correction(table, fact.row),
@@ -78,7 +80,7 @@ def correct_fact(request: HttpRequest, name: str, fact_id: int) -> HttpResponse:
     )
 
 
-@allow(Right.PREPARE)
+@allow(Right.PREPARE, honours_entity_limit=can_change_table)
 def withdraw_fact(request: HttpRequest, name: str, fact_id: int) -> HttpResponse:
     """The page for deleting one record, which stays in the audit trail."""
     table = table_named(name)

@@ -4,8 +4,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from esoapp.accounting.tax.statutory.uk import CORPORATION_TAX
+from esoapp.register.commands.own_staff import can_change_table
 from esoapp.register.queries.directory import suggestions, with_names
 from esoapp.register.queries.listing import list_facts, shows_holder_names
+from esoapp.register.queries.visibility import can_see_table
 from esoapp.register.schema.definitions import Table
 from esoapp.register.tables import TABLES
 from esoapp.register.tables.awards import HOLDERS
@@ -19,7 +21,7 @@ from esoapp.web.common.links import link, query_parameter
 from esoapp.web.common.search import SearchForm
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=can_see_table)
 def facts(request: HttpRequest, name: str) -> HttpResponse:
     """The page that lists a table's records."""
     table = table_named(name)
@@ -34,7 +36,7 @@ def facts(request: HttpRequest, name: str) -> HttpResponse:
         "search": form,
         "page": page,
         "grid": sorted_on(request, fact_grid(request, table, rows, extra=extra, sorts=""), extra),
-        "add": _adding(table, known | {"next": request.get_full_path()}),
+        "add": _adding(table, known | {"next": request.get_full_path()}) if can_change_table(name) else "",
     }
     if table is TAX_RATES and not page.total and not form.narrowed:
         built_in = [[getattr(rate, column.name) for column in table.columns] for rate in CORPORATION_TAX]
@@ -52,7 +54,7 @@ def _adding(table: Table, query: dict[str, str]) -> str:
     return link("choose_event", table=table.name, **query)
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def suggest(request: HttpRequest, column: str) -> HttpResponse:
     """The page fragment that suggests references containing what has been typed so far."""
     if column not in SUGGESTED:

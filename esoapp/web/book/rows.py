@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.http import Http404, HttpRequest
 
 from esoapp.messages import uk_date
+from esoapp.register.commands.own_staff import can_change_table
 from esoapp.register.queries.listing import can_sort
 from esoapp.register.queries.timeline import EventTimeline, event_tables
 from esoapp.register.schema.definitions import Column, Row, Table
@@ -27,12 +28,13 @@ def table_named(name: str) -> Table:
 def correction_link(request: HttpRequest, table: Table, row: Row) -> GridCell:
     """The cell that links to a record's correction page. It says "View" to someone who may not correct it."""
     about = " ".join(filter(None, (column_cell(table.by_name[n], row[n]).text for n in table.key)))
-    if table is GRANT_TERMS and Right.PREPARE in rights_of(request):
+    may_correct = Right.PREPARE in rights_of(request) and can_change_table(table.name)
+    if table is GRANT_TERMS and may_correct:
         return GridCell(
             "Correct", "number no-print", link("correct_grant", grant=row["grant"]), f"grant {about}"
         )
     return GridCell(
-        "Correct" if Right.PREPARE in rights_of(request) else "View",
+        "Correct" if may_correct else "View",
         "number no-print",
         link("correct_fact", table.name, row["id"], next=request.get_full_path()),
         f"{table.noun} {about}",

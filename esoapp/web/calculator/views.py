@@ -24,7 +24,7 @@ _FAMILIES = {
 }
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def calculator(request: HttpRequest) -> HttpResponse:
     """The calculator's page, with the answer once the inputs are valid."""
     typed = {name: query_parameter(request, name) for name in request.GET}

@@ -21,6 +21,7 @@ from esoapp.register.queries.listing import summary_of_change
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.changes import Author
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.receipt import Receipt
 from esoapp.reports.preview.stale_values import made_stale_by
 from esoapp.web.access.authors import author_of
@@ -199,5 +200,5 @@ def show_receipt(
     for warning in receipt.warnings:
         if not (isinstance(warning, Implausible) and author.confirmed):
             messages.warning(request, problem_text(warning))
-    for text in made_stale_by(receipt.change, valued_again) if receipt.change else ():
+    for text in made_stale_by(receipt.change, valued_again) if receipt.change and not is_limited() else ():
         messages.warning(request, page_text(text))

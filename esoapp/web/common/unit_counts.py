@@ -23,7 +23,7 @@ _FIELDS = (
 )
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def unit_counts(request: HttpRequest) -> HttpResponse:
     """The page fragment that counts a grant's or a holder's units today."""
     grant, holder = query_parameter(request, "grant") or None, query_parameter(request, "holder") or None

@@ -5,6 +5,7 @@ from collections import defaultdict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from esoapp.register.commands.own_staff import can_change_table
 from esoapp.register.queries.subjects import EventSubject, subject_of
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.book.edits import preview_or_save
@@ -13,7 +14,11 @@ from esoapp.web.common.links import link, query_parameter, return_url
 from esoapp.web.events.form import EventForm
 
 
-@allow(Right.PREPARE)
+def _is_for_staff(name: str) -> bool:
+    return name in KINDS and can_change_table(KINDS[name].table.name)
+
+
+@allow(Right.PREPARE, honours_entity_limit=True)
 def choose_event(request: HttpRequest) -> HttpResponse:
     """The page that lists the kinds of event that the grant, or one of the holder's grants, can have."""
     subject, groups = _subject(request), defaultdict(list)
@@ -21,12 +26,13 @@ def choose_event(request: HttpRequest) -> HttpResponse:
     for kind in KINDS.values():
         possible = not subject.grants or any(map(kind.suits, subject.grants))
         wanted = kind.table.name == query_parameter(request, "table") or not query_parameter(request, "table")
+        wanted &= can_change_table(kind.table.name)
         if possible and wanted and (not subject.holder or "holder" in kind.table.by_name):
             groups[kind.group].append((kind, link("new_event", kind.name, **query)))
     return render(request, "events/choose.html", {"subject": subject, "groups": dict(groups)})
 
 
-@allow(Right.PREPARE)
+@allow(Right.PREPARE, honours_entity_limit=_is_for_staff)
 def new_event(request: HttpRequest, name: str) -> HttpResponse:
     """The page for recording one kind of event."""
     if name not in KINDS:

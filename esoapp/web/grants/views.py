@@ -7,6 +7,7 @@ from django.shortcuts import render
 
 from esoapp.register.queries.directory import list_grants
 from esoapp.register.schema.definitions import Column, Kind
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.tables.awards import GRANT_TERMS, HOLDERS, LINES, TRANCHES
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.reports.pages.grant_detail import grant_detail, valuation_needs
@@ -16,6 +17,7 @@ from esoapp.web.common.former_pages import redirect_from_former
 from esoapp.web.common.grid import Grid, column_cell, field_of, heading, sortable, sorted_on
 from esoapp.web.common.links import query_parameter
 from esoapp.web.common.search import SearchForm
+from esoapp.web.entities.views import entity_grant
 from esoapp.web.grants.tranches import values_grid, workings
 from esoapp.web.grants.valuing import ValuingForm, job_context, needs_context
 from esoapp.web.previews.event_values import event_values_grid
@@ -31,7 +33,7 @@ _LISTED = (
 )
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def grants(request: HttpRequest) -> HttpResponse:
     """The list of grants."""
     controls = [_TERMS[name] for name in ("instrument", "scheme", "settlement")]
@@ -42,9 +44,11 @@ def grants(request: HttpRequest) -> HttpResponse:
     return render(request, "grants/list.html", {"search": form, "page": page, "grid": grid})
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def grant(request: HttpRequest) -> HttpResponse:
     """One grant's page: its terms, tranches, fair values, holders and events."""
+    if is_limited():
+        return entity_grant(request)
     reference, form, job = query_parameter(request, "grant"), SearchForm(request), job_context(request)
     found = grant_detail(reference, form.search())
     if found is None:

@@ -29,14 +29,14 @@ class HelpPage:
     html: SafeString
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def contents(request: HttpRequest) -> HttpResponse:
     """The manual's contents page."""
     pages = sorted(map(help_page, manual_pages()), key=lambda page: page.title.casefold())
     return render(request, "help/contents.html", {"pages": pages})
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def page(request: HttpRequest, name: str) -> HttpResponse:
     """The view of one page of the manual."""
     if name not in manual_pages():

@@ -9,6 +9,7 @@ from esoapp.register.queries.directory import list_cohorts, list_holders
 from esoapp.register.queries.holdings import holdings_of
 from esoapp.register.queries.listing import Search
 from esoapp.register.schema.definitions import Column, Kind
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.tables.awards import AWARDS, COHORT, HOLDERS, LINES
 from esoapp.reports.base.definition import Cell, Field
 from esoapp.web.access.rules import Right, allow
@@ -17,6 +18,7 @@ from esoapp.web.common.former_pages import redirect_from_former
 from esoapp.web.common.grid import GridCell, GridHeading, grid_of, sorted_on
 from esoapp.web.common.links import link, query_parameter
 from esoapp.web.common.search import SearchForm, page_number
+from esoapp.web.entities.views import entity_holder
 
 _STATUS = Column("status", Kind.CHOICE, "Status", choices={"serving": "Still serving", "left": "Left"})
 _UNITS = Field("units", Cell.UNITS, "Units granted")
@@ -31,7 +33,7 @@ _HOLDERS = (
 _COHORTS = (Field("name", Cell.TEXT, "Cohort"), Field("holders", Cell.UNITS, "Holders"), _GRANTS, _UNITS)
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def holders(request: HttpRequest) -> HttpResponse:
     """The list of holders."""
     form = SearchForm(request, controls=[_STATUS], linked=[COHORT])
@@ -41,9 +43,11 @@ def holders(request: HttpRequest) -> HttpResponse:
     return render(request, "holders/list.html", context)
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def holder(request: HttpRequest) -> HttpResponse:
     """One holder's page: their awards and events."""
+    if is_limited():
+        return entity_holder(request)
     reference = query_parameter(request, "holder")
     found = holdings_of(reference, Search(sort=query_parameter(request, "sort"), page=page_number(request)))
     if found is None:
@@ -66,7 +70,7 @@ def holder(request: HttpRequest) -> HttpResponse:
     return render(request, "holders/holder.html", context)
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def cohorts(request: HttpRequest) -> HttpResponse:
     """The list of cohorts."""
     form = SearchForm(request)

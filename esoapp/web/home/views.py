@@ -10,17 +10,21 @@ from django.utils import timezone
 from esoapp.accounting.base.calendar import calendar_month, financial_year
 from esoapp.register.queries.directory import has_grants, is_set_up
 from esoapp.register.store.company import company
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Query
 from esoapp.reports.pages.overview import overview
 from esoapp.web.access.rules import Right, allow, rights_of
 from esoapp.web.common.fix_links import with_fix_links
+from esoapp.web.entities.views import entity_home
 from esoapp.web.home.bridge import bridge_context
 from esoapp.web.reports.form import report_link
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def home(request: HttpRequest) -> HttpResponse:
     """The overview page. A preparer is sent to set-up until that is done."""
+    if is_limited():
+        return entity_home(request)
     if not is_set_up() and Right.PREPARE in rights_of(request):
         return redirect("set_up")
     today = timezone.localdate()

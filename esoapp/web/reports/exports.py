@@ -100,7 +100,7 @@ def _export(job_id: int) -> Export:
     return Export.of(job)
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def export(request: HttpRequest, job_id: int) -> HttpResponse:
     """The page for one export job: its progress, and then its file or the reasons for failing."""
     found = _export(job_id)
@@ -116,7 +116,7 @@ def export(request: HttpRequest, job_id: int) -> HttpResponse:
     return render(request, "reports/export.html", context)
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def export_file(request: HttpRequest, job_id: int) -> HttpResponseBase:
     """The download of an export job's file, while it is still kept."""
     found = _export(job_id)

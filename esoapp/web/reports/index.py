@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from esoapp.reports.catalogue import REPORTS
-from esoapp.web.access.rules import Right, allow
+from esoapp.web.access.rules import Right, allow, within_limit
 from esoapp.web.common.links import link
 
 # A report belongs to the purpose with the longest start of its name, so a new one is never left off the page.
@@ -54,8 +54,12 @@ def _entries(purpose: str) -> Iterator[IndexEntry]:
             yield IndexEntry(report.title, report.help, link("report", name))
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def index(request: HttpRequest) -> HttpResponse:
     """The page of all reports, grouped by purpose."""
-    purposes = [(purpose, entries) for purpose in _PURPOSES if (entries := [*_entries(purpose)])]
+    purposes = [
+        (purpose, entries)
+        for purpose in _PURPOSES
+        if (entries := [each for each in _entries(purpose) if within_limit(each.href)])
+    ]
     return render(request, "reports/index.html", {"purposes": purposes})

@@ -22,7 +22,7 @@ from esoapp.web.reports.own_pages import respond
 from esoapp.web.reports.views import figures_context
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def journal(request: HttpRequest) -> HttpResponseBase:
     """The journal's page. With `layout` in its address this is a file, or an archive of them."""
     layout, today, year_end = query_parameter(request, "layout"), timezone.localdate(), company().year_end

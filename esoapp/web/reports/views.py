@@ -13,6 +13,7 @@ from esoapp.register.queries.directory import has_grants
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
 from esoapp.reports.catalogue import REPORTS
+from esoapp.reports.engine.entity_limit import can_see_report
 from esoapp.reports.writers import WRITERS
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.fix_links import with_fix_links
@@ -24,7 +25,7 @@ from esoapp.web.reports.form import ReportForm, report_link
 from esoapp.web.reports.printing import can_show_all, rows_asked_for, split_for_printing
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=can_see_report)
 def report(request: HttpRequest, name: str) -> HttpResponseBase:
     """Any report's page.
 

@@ -29,7 +29,7 @@ _DAY = timedelta(days=1)
 _COMPARISON = ("current_estimates", "difference")
 
 
-@allow(Right.READ)
+@allow(Right.READ, honours_entity_limit=True)
 def forecast(request: HttpRequest) -> HttpResponseBase:
     """The forecast's page, with its table and its chart."""
     today, year_end = timezone.localdate(), company().year_end
