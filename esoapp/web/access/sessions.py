@@ -22,7 +22,8 @@ def expire_sessions(respond: Handler) -> Handler:
             auth.logout(request)
             messages.info(request, "Your session has ended. Sign in again to carry on.")
         response = respond(request)
-        if request.user.is_authenticated:
+        # The owner of an API token is the request's user too, but has no session.
+        if request.user.is_authenticated and auth.SESSION_KEY in request.session:
             request.session.setdefault(_BEGAN, now)
             seen = request.session.setdefault(_SEEN, now)
             if now - seen > _GRAIN_SECONDS and not _polling(request):
