@@ -287,12 +287,13 @@ def test_a_limited_approver_cannot_close(book):
 
 
 def test_a_limit_follows_a_rename_and_not_its_old_name(north):
-    before = expense(north)
+    south = limited("auditor", "South")
+    before, souths = expense(north), expense(south)
     execute(Rename("entity", "North", "Northern", used_in_files=False), author("Renamed"))
     assert expense(north) == before
     execute(Rename("entity", "South", "North", used_in_files=False), author("Renamed"))
     assert permissions_of(north.account).entities == {"Northern"}
-    assert expense(north) == before
+    assert (expense(north), expense(south)) == (before, souths)
 
 
 def test_an_administrator_sets_and_lifts_a_limit(book, administrator):

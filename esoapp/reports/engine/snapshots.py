@@ -1,6 +1,6 @@
 """The books and stored balances behind one report, each fetched only if it is needed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
@@ -21,9 +21,13 @@ from esoapp.register.loading import load_book, load_lines
 from esoapp.register.loading.columns import read
 from esoapp.register.loading.parts import regrouping
 from esoapp.register.store.dependants import is_in_use
-from esoapp.register.store.former_names import new_names, renames_between
+from esoapp.register.store.entity_limit import is_limited
+from esoapp.register.store.former_names import NameChange, new_names, renames_between
 from esoapp.reports.base.definition import Query
 from esoapp.reports.engine.grouping import Grouping, GroupRows
+
+# No name can hold this character.
+_NO_ENTITY = "\0"
 
 
 @dataclass(eq=False)
@@ -73,6 +77,21 @@ class Snapshot:
 Parts: TypeAlias = list[tuple[Snapshot, Ints]]
 
 
+def _same_entities(
+    only: tuple[tuple[str, str], ...], query: Query, later: Sequence[NameChange]
+) -> tuple[tuple[str, str], ...]:
+    """The filters with each entity under its earlier name alone, since its present one may have been another's."""
+    earlier = []
+    for name in (value for group, value in query.only if group == "entity"):
+        for rename in reversed([each for each in later if each.kind == "entity"]):
+            if name == rename.new and not rename.merged:
+                name = rename.old
+            elif name == rename.old:
+                name = _NO_ENTITY
+        earlier.append(("entity", name))
+    return (*(pair for pair in only if pair[0] != "entity"), *earlier)
+
+
 class SnapshotCache:
     """The versions of the book that one query has loaded so far."""
 
@@ -107,6 +126,8 @@ class SnapshotCache:
             # Where something else had the name in that period, the filter has always meant that.
             if (kind, new) in query.only and not is_in_use(kind, new, self._named_at)
         ]
+        if is_limited():
+            return replace(query, only=_same_entities((*query.only, *former), query, later))
         return replace(query, only=(*query.only, *former))
 
     def _renamed(self, version: BookVersion) -> NewNames:
