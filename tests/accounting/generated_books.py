@@ -19,6 +19,7 @@ AMOUNTS = {
     "fair_value",
     "fair_value_before",
     "fair_value_after",
+    "amount",
     "payment",
     "close",
     "share_price",

@@ -44,6 +44,8 @@ class _GroupGenerator:
         for on in sorted(ends - {row["date"] for row in self.tables["prices"]}):
             self.add("prices", date=on, close=self.amount(1, 12))
         self.closes_across_splits()
+        self.dividends()
+        self.agreed_leaver()
         return dict(self.tables), sorted(ends)
 
     def closes_across_splits(self):
@@ -209,6 +211,38 @@ class _GroupGenerator:
             if fixed and grant not in switched and self.maybe(True, 0.4):
                 dividends = self.maybe(self.percent(1, 10)) if rows[0].get("instrument") == "share" else None
                 self.add("releases", grant=grant, withheld=self.percent(0, 47), dividend_shares=dividends)
+
+    def dividends(self):
+        company = Company(self.tables)
+        for on in sorted({self.after(self.first, 0, 2700) for _ in range(self.random.choice([0, 6, 12]))}):
+            amount = company.price(on) / company.shares(on) * self.percent(1, 6)
+            self.add("dividends", date=on, amount=round(amount, 4))
+        for _, rows in self.grants():
+            if self.maybe(True, 0.6):
+                terms = {
+                    "dividend_equivalents": "yes",
+                    "dividends_as": self.random.choice(["shares", "cash"]),
+                }
+                for row in rows:
+                    row |= terms
+
+    def agreed_leaver(self):
+        """A holder of graded shares who leaves with a stated number of them."""
+        granted, holder = self.after(self.first, 200, 1000), {"grant": "AGREED", "holder": "AGREED1"}
+        terms = {"instrument": "share", "settlement": "equity", "cohort": "staff", "entity": "Parent"}
+        for tranche in (1, 2, 3):
+            dates = {"grant_date": granted, "vest_date": granted + DAY * 365 * tranche}
+            self.add(
+                "awards",
+                **holder,
+                **terms,
+                **dates,
+                tranche=tranche,
+                quantity=self.random.randint(1000, 9000),
+                fair_value=3,
+            )
+        left, kept = self.after(granted, 0, 800), self.random.randint(1, 40)
+        self.add("leavers", **holder, date=left, treatment="pro_rata", units_kept=kept)
 
     def targets(self):
         for grant, tranche in sorted({(row["grant"], row["tranche"]) for row in self.tables["conditions"]}):

@@ -16,7 +16,14 @@ from tests.accounting.reference.nic import EXEMPT_REASONS, OTHER_REASONS
 # A few books that between them reach every rule below. After a change to the generators, choose them again.
 SEEDS = (10, 30, 35, 44, 47, 49, 65)
 
-PROVIDED_AND_PAID = {"unapproved", "cash", "mover", "joint election", "CSOP in years four to ten"}
+PROVIDED_AND_PAID = {
+    "unapproved",
+    "cash",
+    "mover",
+    "joint election",
+    "CSOP in years four to ten",
+    "cash equivalents",
+}
 NIC_RULES = {
     "SAYE",
     "CSOP early",
@@ -60,6 +67,7 @@ JOURNAL_ENTRIES = {
     "nominal value paid up",
     "premium",
     "withheld",
+    "dividend equivalents",
     "reserve transfer",
     "modified after an exercise",
     "deferred tax",
@@ -72,6 +80,11 @@ JOURNAL_ENTRIES = {
     "expense recharged",
     "gain recharged",
     "distribution",
+}
+DIVIDEND_RULES = {
+    *(f"{form} on {award}" for form in ("shares", "cash") for award in ("a liability", "equity")),
+    "stated, so far",
+    "stated, on vesting",
 }
 DILUTION_RULES = {
     "closing cost",
@@ -103,3 +116,4 @@ def test_books_that_reach_every_rule_agree_with_the_reference():
     assert reached["cancellation"] & {"emi", "csop", "saye"}
     assert reached["journal"] == JOURNAL_ENTRIES
     assert reached["dilution"] == DILUTION_RULES
+    assert reached["dividends"] == DIVIDEND_RULES

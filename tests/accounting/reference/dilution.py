@@ -73,10 +73,14 @@ def fixed_values(line, day):
         before, after = (company.each(row[f"fair_value_{when}"], on) for when in ("before", "after"))
         was_cash, whole = line.is_cash(on - DAY), line.period(line.start, day, on)
         if not line.is_cash(on):
-            values.append((after, whole) if was_cash else (max(after - before, 0), line.period(on, day, on)))
+            values.append(
+                (line.with_dividends(after, on), whole)
+                if was_cash
+                else (max(after - before, 0), line.period(on, day, on))
+            )
         elif not was_cash and (served := whole.served(day)):
             reserve = sum(value * period.served(day) for value, period in values + moved)
-            moved.append((-min(before, after, reserve / served), whole))
+            moved.append((-min(line.with_dividends(min(before, after), on), reserve / served), whole))
     # The days before a change to cash count at the cost that the award had in equity.
     return values if line.is_cash(day) else values + moved
 
@@ -87,7 +91,7 @@ def unexpensed_cost(line, day):
     if line.is_written_off(day):
         return 0
     values = (
-        [(as_kept(line).gain(day), as_kept(line).period_in_force(day))]
+        [(as_kept(line).current_value(day), as_kept(line).period_in_force(day))]
         if line.is_intrinsic
         else fixed_values(as_kept(line), day)
     )
@@ -99,12 +103,15 @@ def unexpensed_cost(line, day):
 def dilution(line, eve, day):
     """The columns of the dilution report, unrounded, in the shares of the period's last day."""
     company, shares = line.company, line.company.shares(day)
-    weighted, part = weighted_awards(line, eve, day) * shares, 0
+    each = 1 + line.accrued(day)[0]
+    weighted, part = weighted_awards(line, eve, day) * shares * each, 0
     if weighted:
         policy, cost = company.policy.get("dilution_cost", "closing"), unexpensed_cost(line, day)
         if policy == "average":
             cost = (cost + unexpensed_cost(line, max(eve, line.granted_on))) / 2
-        part = max(1 - (as_kept(line).exercise_price(day) + cost) / average_price(company, eve, day), 0)
+        part = max(
+            1 - (as_kept(line).exercise_price(day) + cost) / each / average_price(company, eve, day), 0
+        )
         rule = "anti-dilutive" if not part else f"{policy} cost" if cost else "no cost left"
         company.reached.add(("dilution", rule))
         if part and policy == "average" and line.granted_on > eve:

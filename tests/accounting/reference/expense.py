@@ -349,9 +349,20 @@ class Line:
                 units = left if units == lapse.out_of else self.company.whole(left, lapse.on)
         return units
 
+    def agreed_share(self, left):
+        """This tranche's part of a leaver's stated number, for an award whose dates and units never changed."""
+        unvested = [line for line in self.siblings(self.award["grant"]) if left < line.award["vest_date"]]
+        part = self.leaver(left)["units_kept"] / self.company.shares(left) / sum(s.quantity for s in unvested)
+        earlier = sum(line.quantity for line in unvested[: unvested.index(self)])
+        return self.company.whole((earlier + self.quantity) * part, left) - self.company.whole(
+            earlier * part, left
+        )
+
     def kept(self, day, vest, lapses):
         left, units = self.left(day), self.less(self.quantity, lapses, "grant", day, vest)
         treatment = self.leaver(day)["treatment"] if left < vest else "keep"
+        if treatment == "pro_rata" and "units_kept" in self.leaver(day):
+            return self.agreed_share(left)
         if treatment == "pro_rata":
             revised = self.revised("vest_date", day) != self.revised("vest_date", left)
             served = self.company.served(self.start, self.serve_until(left) if revised else vest, left)
@@ -457,6 +468,51 @@ class Line:
             return 1
         return self.expected("performance", "non_market", day) * self.staying(day, vest, cancelling)
 
+    # Dividend equivalents.
+
+    @remembered
+    def accrued(self, day):
+        """The extra shares and the cash for one unit."""
+        company, vested = self.company, self.vests_on(day) <= day
+        cancelled = self.cancellation(day).get("date", date.max)
+        last = max(min(day, self.vests_on(day), cancelled), self.granted_on)
+        recorded = [row for row in company.tables["dividends"] if row["date"] <= last]
+        earns = self.award.get("dividend_equivalents") == "yes"
+        stated = next(iter(self.facts("releases")), {}).get("dividend_shares")
+        if stated is not None and (vested or not earns or not recorded):
+            period = Period(company, self.start, self.serve_until(day), [], self.left(day))
+            company.reached.add(("dividends", "stated, on vesting" if vested else "stated, so far"))
+            return stated * (1 if vested else period.served(day)), 0
+        paid = [
+            (company.each(row["amount"], row["date"]), company.price(row["date"]))
+            for row in recorded
+            if earns and row["date"] > self.granted_on
+        ]
+        form = self.award.get("dividends_as", "shares")
+        if paid:
+            company.reached.add(
+                ("dividends", f"{form} on {'a liability' if self.is_cash(day) else 'equity'}")
+            )
+        if form == "cash":
+            return 0, sum(amount for amount, _ in paid)
+        return prod(1 + amount / close for amount, close in paid) - 1, 0
+
+    def gain_with_shares(self, day):
+        return self.gain(day, self.company.price(day) * (1 + self.accrued(day)[0]))
+
+    def with_dividends(self, value, day):
+        shares, cash = self.accrued(day)
+        if self.exercise_price(day):
+            return value + self.gain_with_shares(day) - self.gain(day) + cash
+        return value * (1 + shares) + cash
+
+    def delivery(self, on, units, price):
+        """The dividend shares, the gain on them and the units together, and the cash equivalents."""
+        shares, cash = self.accrued(on)
+        extra = self.company.whole(units * shares, on)
+        gain = max(price * (units + extra) - self.exercise_price(on) * units, 0)
+        return extra, gain, Fraction(pennies(cash * units), 100)
+
     # Expense.
 
     def period(self, start, day, fixed_on, cancelling=False):
@@ -485,8 +541,9 @@ class Line:
         credit = 0
         for old in self.company.lines:
             if (row := old.cancellation(day)).get("replaced_by") == self.award["grant"]:
-                net = row["fair_value"] - min(row.get("payment", 0), row["fair_value"])
-                credit += self.company.each(net, row["date"]) * old.unexercised(row["date"])
+                on = row["date"]
+                worth = old.with_dividends(self.company.each(row["fair_value"], on), on)
+                credit += max(worth - self.company.each(row.get("payment", 0), on), 0) * old.unexercised(on)
         if not credit:
             return value
         new = [line for line in self.company.lines if line.award["grant"] == self.award["grant"]]
@@ -518,11 +575,11 @@ class Line:
                 self.likely(day, period.vest, cancelling),
                 self.units_that_vest(day, period.vest, on, self.lapses_of_cost(day)),
             )
-            value = after if switched else max(after - before, 0)
+            value = self.with_dividends(after, on) if switched else max(after - before, 0)
             if switched and self.is_cash(on):
                 reserve = sum(cost.full * cost.period.served(day) for cost in costs)
                 earned = vesting * likely * period.served(day)
-                value = -min(before, after, reserve / earned if earned else 0)
+                value = -min(self.with_dividends(min(before, after), on), reserve / earned if earned else 0)
             costs.append(
                 Cost(
                     value * max(vesting - self.exercised(on - DAY) - self.expired(on), 0) * likely,
@@ -538,14 +595,14 @@ class Line:
 
     def current_value(self, day):
         if self.is_intrinsic:
-            return self.gain(day)
+            return self.with_dividends(self.gain(day), day)
         values = [(self.granted_on, 0, self.award["fair_value"])]
         values += [(row["date"], 1, row["fair_value"]) for row in self.events("valuations", day)]
         values += [
             (r["date"], 2, r["fair_value_after"]) for r in self.modifications(day) if "fair_value_after" in r
         ]
         on, _, value = max(values)
-        return self.company.each(value, on)
+        return self.with_dividends(self.company.each(value, on), day)
 
     def still_expected(self, day):
         return self.outstanding(day) and self.outstanding(day) * self.likely(day, self.serve_until(day))
@@ -567,13 +624,14 @@ class Line:
             return 0, 0
         on = row["date"]
         worth = self.gain(on) if self.is_intrinsic else self.company.each(row.get("fair_value", 0), on)
+        worth = self.with_dividends(worth, on)
         return tuple(
             pennies(v * self.unexercised(on)) for v in (self.company.each(row.get("payment", 0), on), worth)
         )
 
     def final_value(self, day):
         total = sum(
-            pennies(self.gain(on, price) * units)
+            pennies(sum(self.delivery(on, units, price)[1:]))
             for on, _, units, price in self.settlements(day)
             if self.is_remeasured(on)
         )

@@ -44,12 +44,13 @@ def award_entries(line, day):
     """`{entry: (debit, credit, pennies)}` for the award itself, in the group's books."""
     company, (paid, worth) = line.company, line.bought_out(day)
     cash_paid, paid = (paid, 0) if line.is_cash(day) else (0, paid)
-    premium = from_cash = paid_up = withheld = 0
+    premium = from_cash = paid_up = withheld = dividends = 0
     for each in settlements(line, day):
         if line.is_cash(each.on):
-            cash_paid += pennies(line.gain(each.on, each.price) * each.shares)
+            cash_paid += pennies(each.gain + each.dividend_cash)
             continue
-        money = pennies(line.exercise_price(each.on) * each.shares)
+        dividends += pennies(each.dividend_cash)
+        money = pennies(line.exercise_price(each.on) * each.units)
         nominal = pennies(Fraction(company.policy.get("nominal_value", 0)) * (each.shares - each.withheld))
         from_cash += min(money, nominal)
         premium += max(money - nominal, 0)
@@ -69,6 +70,7 @@ def award_entries(line, day):
         "nominal value paid": ("cash", "share_capital", from_cash),
         "nominal value paid up": ("retained_earnings", "share_capital", paid_up),
         "premium": ("cash", "share_premium", premium),
+        "dividend equivalents": ("retained_earnings", "cash", dividends),
         "withheld": ("reserve", "payroll_taxes", withheld),
     }
     if company.policy.get("reserve_transfer") == "yes":
@@ -119,7 +121,7 @@ def recharge(line, day, entries):
         added = sum(entries[name][2] for name in ("equity expense", "paid above value", "moved to equity"))
         return added - entries["moved to liability"][2], 0
     in_shares = [each for each in settlements(line, day) if basis == "gain" and not line.is_cash(each.on)]
-    gain = sum(pennies(line.gain(each.on, each.price) * each.shares) for each in in_shares)
+    gain = sum(pennies(each.gain) for each in in_shares)
     cost = gain and reserve_for(line, day, only_exercised=True)
     return min(gain, cost), max(gain - cost, 0)
 

@@ -167,11 +167,16 @@ def provision(line, day):
         rule = "cash"
     else:
         rule, each = taxable_gain(line, day, line.company.price(day), exercised=False)
-        gross, earnings = (amount * earned_units(line, day) for amount in (line.gain(day), each))
+        each += line.gain_with_shares(day) - line.gain(day)
+        gross, earnings = (amount * earned_units(line, day) for amount in (line.gain_with_shares(day), each))
     if died := death(line, day):
         gross, rule, earnings = earnings, died, 0
     due_on = earliest_exercise(line, day)
-    return charge(line, "provision", day, due_on, day, rule, earnings, in_cash=in_cash) if gross else {}
+    found = charge(line, "provision", day, due_on, day, rule, earnings, in_cash=in_cash) if gross else {}
+    if not in_cash and not died and (cash := line.accrued(day)[1] * earned_units(line, day)):
+        more = charge(line, "provision", day, due_on, day, "cash equivalents", cash, in_cash=True)
+        found = {entity: found.get(entity, 0) + more.get(entity, 0) for entity in found | more}
+    return found
 
 
 @remembered
@@ -180,16 +185,22 @@ def payments(line, day):
     found = []
     for each in settlements(line, day):
         on, in_cash = each.on, line.is_cash(each.on)
-        gross = line.gain(on, each.price) * each.shares
+        gross = each.gain + each.dividend_cash * in_cash
+        on_dividend_shares = 0 if in_cash else gross - line.gain(on, each.price) * each.units
         if in_cash:
             rule, earnings = "cash", Fraction(pennies(gross), 100)
         else:
             rule, gain = taxable_gain(line, on, each.price, exercised=True)
-            earnings = gain * each.shares
+            earnings = gain * each.units + on_dividend_shares
         if died := death(line, on):
             rule, earnings = died if earnings else "nothing to tax at death", 0
         if each.taxable_gain is not None:
-            rule, earnings = "stated gain", each.taxable_gain * each.shares
+            rule, earnings = "stated gain", each.taxable_gain * (each.shares if in_cash else each.units)
+            earnings += 0 if died else on_dividend_shares
+        if each.dividend_cash and not in_cash and not died:
+            found.append(
+                charge(line, "paid", on, on, day, "cash equivalents", each.dividend_cash, in_cash=True)
+            )
         if gross or earnings:
             found.append(charge(line, "paid", on, on, day, rule, earnings, in_cash=in_cash))
     if paid := Fraction(line.bought_out(day)[0], 100):

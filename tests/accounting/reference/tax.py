@@ -19,6 +19,10 @@ class Settlement:
     withheld: Fraction
     price: Fraction
     taxable_gain: Fraction | None
+    # Without the dividend shares.
+    units: Fraction
+    gain: Fraction
+    dividend_cash: Fraction
 
 
 def release(line):
@@ -28,14 +32,17 @@ def release(line):
 def settlements(line, day):
     company = line.company
     for on, used, units, price in line.settlements(day):
+        extra, *amounts = line.delivery(on, units, price)
+        shares = units + extra
         if line.is_share:
-            shares = company.whole(units * (1 + release(line).get("dividend_shares", 0)), on)
             withheld = company.whole(shares * release(line).get("withheld", 0), on)
-            yield Settlement(on, used, shares, withheld, price, None)
+            yield Settlement(on, used, shares, withheld, price, None, units, *amounts)
         else:
             (row,) = (row for row in line.facts("exercises") if row["date"] == on)
             stated = company.each(row["taxable_gain"], on) if "taxable_gain" in row else None
-            yield Settlement(on, used, units, row.get("withheld", 0) / company.shares(on), price, stated)
+            yield Settlement(
+                on, used, shares, row.get("withheld", 0) / company.shares(on), price, stated, units, *amounts
+            )
 
 
 def earliest_exercise(line, day):
@@ -66,7 +73,7 @@ def deferred_tax(line, day):
     if line.is_cash(day):
         return pennies(rate * line.liability(day) / 100), 0
     rate *= 1 - release(line).get("withheld", 0)
-    deduction = line.gain(day) * earned_units(line, day)
+    deduction = line.gain_with_shares(day) * earned_units(line, day)
     excess = max(deduction - expense_of(line, line.outstanding(day), day), 0)
     return pennies(rate * deduction), pennies(rate * excess)
 
@@ -79,9 +86,9 @@ def current_tax(line, day):
 
     tax = in_equity = 0
     for each in settlements(line, day):
-        gain = line.gain(each.on, each.price) * each.shares
+        gain = each.gain
         if line.is_cash(each.on):
-            tax += pennies(rate(each.on) * pennies(gain) / 100)
+            tax += pennies(rate(each.on) * pennies(gain + each.dividend_cash) / 100)
         elif relief := max(gain - each.price * each.withheld, 0):
             expense = expense_of(line, each.used, each.on) * relief / gain
             tax += pennies(rate(each.on) * relief)
