@@ -6,9 +6,11 @@ from datetime import date
 
 import numpy as np
 
+from esoapp.accounting.awards.dividends import accrues_until, dividend_history, entitled, in_cash
 from esoapp.accounting.awards.event_values import event_values
 from esoapp.accounting.awards.units import left_before_outcome
 from esoapp.accounting.base.arrays import BLANK, Mask, lookup
+from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER, as_date, months_later
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.book.scopes import ScopedRecords
@@ -18,6 +20,8 @@ from esoapp.messages import Message, joined
 from esoapp.naming import grants_named
 
 WEEK = 7
+# A year, and the few weeks by which a company's ex-dividend date can drift.
+_DAYS_BETWEEN_DIVIDENDS = 400
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,42 @@ def warnings(position: Positions, period_start: date) -> Iterator[BookWarning]:
                 on=on,
             )
             yield from about("valuations", old, text)
+    yield from dividend_warnings(position)
+
+
+def dividend_warnings(position: Positions) -> Iterator[BookWarning]:
+    """Warnings of dividends that may be missing, and of any that was reinvested at an old share price."""
+    book, state = position.book, position.state
+    earning = entitled(state)
+    if Correction.DIVIDEND_EQUIVALENTS not in book.register.corrections or not earning.any():
+        return
+    earning = earning & ~np.asarray(position.dividends.stated) & (position.units.outstanding > 0)
+    history, granted, until = dividend_history(book), state.of(book.lines.grant_date), accrues_until(state)
+    first, beyond = history.count(granted), history.count(until)
+
+    def about(table: str, lines: Mask, text: Message) -> Iterator[BookWarning]:
+        if grants := tuple(
+            book.register.grants[code] for code in np.unique(state.of(book.lines.grant)[lines]).tolist()
+        ):
+            yield BookWarning(table, text.fill(grants=grants_named(grants)), grants)
+
+    latest = np.maximum(granted, lookup(history.days, beyond - 1))
+    text = Message(
+        "no_recent_dividend",
+        "No dividend is recorded for over a year of {grants}, so no dividend equivalents have accrued for that time.",
+        fix="dividends",
+    )
+    yield from about("dividends", earning & (until - latest > _DAYS_BETWEEN_DIVIDENDS), text)
+    reinvested = earning & ~in_cash(state)
+    for row in np.flatnonzero((history.closes != BLANK) & (history.days - history.quoted_on > WEEK)).tolist():
+        text = Message(
+            "old_reinvestment_price",
+            "The dividend of {day} is reinvested for {grants} at a share price over a week old, from {quoted_on}.",
+            fix="prices",
+            day=as_date(history.days[row]),
+            quoted_on=as_date(history.quoted_on[row]),
+        )
+        yield from about("prices", reinvested & (first <= row) & (row < beyond), text)
 
 
 def stale_price(book: Book, day: int) -> Iterator[BookWarning]:

@@ -16,6 +16,7 @@ from esoapp.accounting.own_shares.pools import own_share_balances, uncovered_del
 from esoapp.accounting.positions import positions
 from esoapp.accounting.tax.settlement_warnings import PriceUse, settlement_warnings, void_elections
 from esoapp.accounting.warnings import stale_price, warnings
+from esoapp.closing.clawbacks import clawback_warnings
 from esoapp.closing.closed_periods import closed_periods
 from esoapp.closing.labels import label_warnings
 from esoapp.closing.storage import RESTATED, RESTATED_TAX
@@ -61,6 +62,7 @@ def review(day: date, as_of: int, today: date) -> Review:
     missing_inputs = {missing_lines for name in MEASURES for missing_lines in worked[name].missing_inputs}
     missing_inputs.update(granted_without_value(book, day.toordinal()))
     warnings = list(dict.fromkeys(_warnings(book, worked, day, last, today)))
+    warnings += clawback_warnings(day, as_of, closed[-1] if closed else None)
     del worked
     own_shares = own_share_balances(book, day.toordinal())
     if not missing_inputs:

@@ -42,6 +42,7 @@ def build_demo(today: date, author: Author) -> None:
             for purpose, account in DEFAULT_ACCOUNTS.items()
         ],
         "prices": market.prices(),
+        "dividends": market.dividends(),
         "yield_curves": market.yield_curves(),
         "assumptions": [*market.assumptions(), *plans["assumptions"]],
     }

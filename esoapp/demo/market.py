@@ -57,6 +57,15 @@ class DemoMarket:
             for ticker, close in zip((None, *PEERS), closes, strict=True)
         ]
 
+    def dividends(self) -> list[Row]:
+        """An interim and a final dividend each year, which together yield about 1.5%."""
+        days = [self.ago(months) for months in range(MONTHS - 3, 0, -6)]
+        return [
+            {"date": day, "ticker": ticker, "amount": Decimal(f"{close * (0.01 if turn % 2 else 0.005):.3f}")}
+            for turn, day in enumerate(days)
+            for ticker, close in zip((None, *PEERS), self._closes[self.days.index(day)].tolist(), strict=True)
+        ]
+
     def _rate(self, months_ago: int, years: int) -> Fraction:
         level = np.interp(MONTHS - months_ago, range(0, MONTHS + 1, 12), [rate for rate, _ in _YEARS])
         return Fraction(f"{level + 0.003 * np.log(years / 5):.4f}")

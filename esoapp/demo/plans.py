@@ -37,6 +37,7 @@ class Plans:
         self._repriced(48, 36)
         self._phantom(PHANTOM_MONTHS)
         self._leavers()
+        self._recoveries()
 
     def _holders(self, day: date, chosen: Callable[[Person], bool]) -> list[Person]:
         return [person for person in self.people if person.serving(day) and chosen(person)]
@@ -95,6 +96,9 @@ class Plans:
         day = self.market.ago(months)
         grant, vest = f"LTIP {day.year}", day + _THREE_YEARS
         terms = {"instrument": "share", "vest_date": vest, "dividend_equivalents": True, "holding_months": 24}
+        if months < 24:
+            # The later awards are nil-cost options.
+            terms |= {"instrument": "option", "expiry_date": day + _TEN_YEARS}
         for person in self._holders(day, lambda person: person.executive):
             half = int((90_000 if person.number <= 3 else 35_000) / self.market.close(day))
             for tranche in (1, 2):
@@ -147,6 +151,8 @@ class Plans:
         day = self.market.ago(months)
         terms = {
             "settlement": "cash",
+            "dividend_equivalents": True,
+            "dividends_as": "cash",
             "exercise_price": self.market.close(day),
             "vest_date": day + _THREE_YEARS,
             "expiry_date": day + relativedelta(years=5),
@@ -155,6 +161,16 @@ class Plans:
             self._award("Phantom", day, person, 8000, **terms)
         self.rows["assumptions"].append(
             {"date": day, "grant": f"Phantom {day.year}", "expected_term": "mid_point"}
+        )
+
+    def _recoveries(self) -> None:
+        """Malus and clawback for one executive, after a division's results were restated."""
+        vested, unvested = (f"LTIP {self.market.ago(months).year}" for months in (44, 20))
+        (person, *_) = self._holders(self.market.ago(44), lambda person: person.executive and not person.left)
+        event = {"date": self.market.ago(5), "holder": person.reference}
+        self.rows["lapses"].append(event | {"grant": unvested, "quantity": 2000, "reason": "Malus"})
+        self.rows["clawbacks"].append(
+            event | {"grant": vested, "quantity": 1500, "reason": "Results restated"}
         )
 
     def _leavers(self) -> None:

@@ -10,6 +10,7 @@ from esoapp.reports.base.definition import PERIODS, Definition, Query, Report
 from esoapp.reports.definitions.catch_up import CATCH_UP
 from esoapp.reports.definitions.dilution import DILUTION
 from esoapp.reports.definitions.disclosure import DISCLOSURE
+from esoapp.reports.definitions.dividends import DIVIDEND_EQUIVALENTS, DIVIDEND_WORKING
 from esoapp.reports.definitions.estimate_review import ESTIMATE_REVIEW
 from esoapp.reports.definitions.expense import EXPENSE
 from esoapp.reports.definitions.expense_working import EXPENSE_WORKING
@@ -47,6 +48,7 @@ _DEFINITIONS = [
     DISCLOSURE,
     MOVEMENTS,
     DILUTION,
+    DIVIDEND_EQUIVALENTS,
     RESERVES,
     OWN_SHARES,
     HEADROOM,
@@ -55,6 +57,7 @@ _DEFINITIONS = [
     EXPENSE_WORKING,
     TAX_WORKING,
     NIC_WORKING,
+    DIVIDEND_WORKING,
     OWN_SHARES_WORKING,
     HEADROOM_WORKING,
     RATES,

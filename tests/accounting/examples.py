@@ -105,6 +105,10 @@ _CASH = {
 _SOONER = {"modifications": on("2021-12-31", vest_date="2022-12-31")}
 _CANCELLED = {"estimates": on("2021-01-01", expected_to_vest="80%"), "cancellations": on("2022-06-30")}
 
+EARNS = {"dividend_equivalents": "yes"}
+# Each is 5% of that day's close.
+DIVIDENDS = [{"date": "2021-12-31", "amount": "0.4"}, {"date": "2022-12-31", "amount": "0.7"}]
+
 EXAMPLES = {
     "Months": {},
     "Days": {"company": {"spreading": "days"}},
@@ -142,9 +146,11 @@ EXAMPLES = {
     "Forfeited": {"leavers": leaves()},
     "Kept for time served": {"leavers": leaves(treatment="pro_rata")},
     "Kept in full": {"leavers": leaves(treatment="keep")},
+    "Keeps an agreed number": {"leavers": leaves(grant="G1", treatment="pro_rata", units_kept=700)},
     "Move": {"awards": {"entity": "Parent"}, "moves": leaves("2022-07-01", entity="Subsidiary")},
     "Malus": {"lapses": lapse(quantity=400)},
     "Part lapses after vesting": {"lapses": lapse("2024-06-30", 400)},
+    "Clawback": {"awards": SHARES, "clawbacks": on("2024-06-30", holder="E1", quantity=400)},
     "Repricing": {"modifications": on("2021-12-31", exercise_price=1, **worth(5, 8))},
     "Two changes in a day": {
         "awards": {"expiry_date": "2026-12-31"},
@@ -211,6 +217,22 @@ EXAMPLES = {
     "Free shares": {"awards": SHARES},
     "Dividend shares": {"awards": SHARES, "releases": {"grant": "G1", "dividend_shares": "5%"}},
     "Net settlement": {"awards": SHARES, "releases": {"grant": "G1", "withheld": "40%"}},
+    "Dividends in shares": {"awards": EARNS, "dividends": DIVIDENDS, "exercises": exercise()},
+    "Dividends in cash": {
+        "awards": EARNS | {"dividends_as": "cash"},
+        "dividends": DIVIDENDS,
+        "exercises": exercise(),
+    },
+    "Nil-cost options": {
+        "awards": EARNS | {"exercise_price": 0},
+        "dividends": DIVIDENDS,
+        "exercises": exercise(),
+    },
+    "Phantom shares": {
+        "awards": SHARES | EARNS | {"settlement": "cash"},
+        "dividends": DIVIDENDS,
+        "valuations": [on("2021-12-31", fair_value=8), on("2022-12-31", fair_value=14)],
+    },
 }
 
 _ALONE = [

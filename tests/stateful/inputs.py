@@ -88,6 +88,21 @@ def _leaver(user, award):
         | sometimes(user, 0.5, reason=user.pick(("resignation", "redundancy", "death")))
         | sometimes(user, 0.2, vests_early=True, treatment="pro_rata")
         | sometimes(user, 0.3, grant=award["grant"])
+        | sometimes(
+            user, 0.15, grant=award["grant"], treatment="pro_rata", units_kept=1, date=award["grant_date"]
+        )
+    )
+
+
+@row_for("dividends")
+def _dividend(user, award):
+    return {"amount": f"{user.dice.uniform(0.05, 0.3):.3f}"}
+
+
+@row_for("clawbacks")
+def _clawback(user, award):
+    return {"date": day_between(user, award["vest_date"], TODAY)} | user.pick(
+        ({"quantity": 1}, {"amount": amount(user)})
     )
 
 

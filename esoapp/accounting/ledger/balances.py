@@ -7,6 +7,7 @@ from functools import cached_property
 from esoapp.accounting.awards.missing_inputs import MissingLines
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import Ints, compact
+from esoapp.accounting.disclosure.dividends import DividendEquivalents, accrued_dividends, delivered_dividends
 from esoapp.accounting.ledger.reserves import Reserves
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, Relief, relief
@@ -66,6 +67,14 @@ class Balances:
     @cached_property
     def reserves(self) -> Reserves:
         return Reserves(self.position)
+
+    @cached_property
+    def dividends_accrued(self) -> DividendEquivalents:
+        return accrued_dividends(self.position)
+
+    @cached_property
+    def dividends_delivered(self) -> DividendEquivalents:
+        return delivered_dividends(self.position)
 
 
 def _of_position(name: str) -> Callable[[Balances], MeasuredBalance]:
@@ -134,6 +143,15 @@ MEASURES: dict[str, Callable[[Balances], MeasuredBalance]] = {
     "expense_of_taxed_units": lambda of: MeasuredBalance(
         of.general_deduction.expense, of.general_deduction.missing_inputs
     ),
+    # Those of shares are numbers, and not pennies.
+    "dividend_shares_accrued": lambda of: MeasuredBalance(
+        of.dividends_accrued.shares, of.dividends_accrued.missing_inputs
+    ),
+    "dividend_cash_accrued": lambda of: MeasuredBalance(of.dividends_accrued.cash),
+    "dividend_shares_delivered": lambda of: MeasuredBalance(
+        of.dividends_delivered.shares, of.dividends_delivered.missing_inputs
+    ),
+    "dividend_cash_delivered": lambda of: MeasuredBalance(of.dividends_delivered.cash),
 }
 # Running totals of exercises and releases, each fixed on its own day. Missing inputs are listed for each event.
 SETTLED_TO_DATE = frozenset(

@@ -10,6 +10,7 @@ from esoapp.importing.files import Sheet, read_sheets
 from esoapp.importing.files.archive import unpacked
 from esoapp.importing.formats.calculated_values import skip_own_calculations
 from esoapp.importing.formats.holders.directory import HolderDirectory
+from esoapp.importing.formats.market.dividends import add_listed_dividends
 from esoapp.importing.formats.market.price_checks import CONFIRMED_PRICES, check_prices
 from esoapp.importing.formats.market.yields import drop_overlap
 from esoapp.importing.formats.ocf import is_ocf, read_package
@@ -52,6 +53,7 @@ def read_files(files: Files, options: Options = DEFAULTS, progress: Progress = n
     # A file that could not be opened may have the heading or the sheet.
     reading.errors = reading.errors or list(_choices_unmet(reading, options))
     check_prices(reading, options, confirmed)
+    add_listed_dividends(reading)
     drop_overlap(reading)
     skip_own_calculations(reading)
     for sheet in reading.sheets:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from math import prod
 from statistics import median
@@ -49,6 +49,8 @@ _TARGETS = (
     ("conditions", "hurdle", False),
     ("modifications", "exercise_price", True),
 )
+# One dividend, as a share of the price.
+_SMALLEST_DIVIDEND, _LARGEST_DIVIDEND = 0.0005, 0.2
 
 
 class SharePrices:
@@ -109,6 +111,7 @@ class AmountChecks:
         yield from self._values()
         yield from (targets := list(self._targets()))
         yield from self._settlement_prices()
+        yield from self._dividends()
         if PRICES.name in self._stored:
             series: dict[str | None, dict[date, int]] = defaultdict(dict)
             for index, (ticker, day) in self._stored.distinct(PRICES.name, "ticker", "date"):
@@ -164,6 +167,23 @@ class AmountChecks:
     @cached_property
     def _earlier_exercise_price(self) -> float:
         return _highest_exercise_price(current_facts(TRANCHES).exclude(recorded=self._change))
+
+    def _dividends(self) -> Iterator[Problem]:
+        """A dividend in pence, or one of pounds beside prices in pence, is far from any real yield."""
+        peers = cache(_closes)
+        for index, (ticker, day, amount) in self._stored.distinct("dividends", "ticker", "date", "amount"):
+            own = None if ticker else self._prices.on(day)
+            price = float(peers(ticker).get(day, 0)) if ticker else own[0] if own else 0
+            if price and not _SMALLEST_DIVIDEND <= float(amount) / price <= _LARGEST_DIVIDEND:
+                message = Message(
+                    "dividend_far_off",
+                    "the dividend of {day} is {share:.2%} of the share price, {price}; check that both are in the "
+                    "same unit, pounds or pence",
+                    day=day,
+                    share=float(amount) / price,
+                    price=figure_text(price),
+                )
+                yield self._stored.warning("dividends", index, "amount", message)
 
     def _settlement_prices(self) -> Iterator[Problem]:
         settled = [("exercises", *row) for row in self._amounts("exercises", "share_price", dated=True)]

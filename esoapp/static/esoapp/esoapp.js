@@ -2,12 +2,13 @@
 "use strict";
 
 // A part of a form marked data-when='{"name": ["a", "b"]}' shows only while that control has such a value.
-// Several names with spaces between mean any of them.
+// Several names with spaces between mean any of them. A tick box's value is true or false.
 function showWhatApplies() {
+  const answer = (control) => (control.type === "checkbox" ? control.checked : control.value);
   for (const part of document.querySelectorAll("[data-when]")) {
     const controls = part.closest("form").elements;
     const needs = Object.entries(JSON.parse(part.dataset.when));
-    part.hidden = !needs.every(([name, values]) => name.split(" ").some((one) => values.includes(controls[one].value)));
+    part.hidden = !needs.every(([name, values]) => name.split(" ").some((one) => values.includes(answer(controls[one]))));
   }
 }
 

@@ -9,7 +9,7 @@ from esoapp.register.schema.definitions import Row
 from esoapp.register.tables.conditions import tickers
 from esoapp.valuation.inputs.collector import InputCollector
 from esoapp.valuation.inputs.definitions import per_cent
-from esoapp.valuation.inputs.series import Series, correlations, series
+from esoapp.valuation.inputs.series import Series, correlations, series, with_dividends
 
 FEWEST_RETURNS = 60
 # A return to date is true of one day only.
@@ -106,8 +106,11 @@ def _to_date(
     if stated and (day - stated["date"]).days <= _FRESH_DAYS:
         gathering.take(name)
         return
-    returns, missing = [], []
-    for ticker, member in members.items():
+    returns, missing, without = [], [], []
+    for ticker, closes in members.items():
+        member, last_dividend = with_dividends(gathering.facts, ticker, closes)
+        if last_dividend <= start:
+            without.append(ticker or "the company")
         opening, latest = member.ending(start, count), member.ending(day, 1)
         if opening is None or latest is None:
             missing.append(ticker or "the company")
@@ -126,15 +129,16 @@ def _to_date(
         )
         return
     opening_price = f"the mean of {count} closes to" if count > 1 else "the close of"
-    gathering.derive(
-        name,
-        ";".join(returns),
-        Message("return_to_date", "The latest close over {price} {day}", price=opening_price, day=start),
-    )
-    if (day - start).days > 92:
+    source = Message("return_to_date", "The latest close over {price} {day}", price=opening_price, day=start)
+    reinvested = ", with dividends reinvested" if len(without) < len(members) else ""
+    gathering.derive(name, ";".join(returns), source + reinvested)
+    if without and (day - start).days > 92:
         gathering.basis.warnings.append(
             Message(
                 "tsr_without_dividends",
-                "TSR to date was measured from closing prices, without the dividends paid",
+                "TSR to date has no dividends for {without}, since none is recorded after {start}",
+                fix="dividends",
+                without=", ".join(without),
+                start=start,
             )
         )

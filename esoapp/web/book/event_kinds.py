@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from esoapp.register.schema.definitions import Column, Row, Table
+from esoapp.register.tables.clawbacks import CLAWBACKS
+from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, MODIFICATIONS, SPLITS
@@ -89,7 +91,7 @@ _KINDS = (
             },
             exercise_by=_EXERCISE_BY,
         ),
-        _ask(LEAVERS, "grant", grant=_ONE_GRANT),
+        _ask(LEAVERS, "grant", "units_kept", grant=_ONE_GRANT),
     ),
     EventKind(
         "saver-stops",
@@ -119,6 +121,24 @@ _KINDS = (
             *("holder", "grant", "date", "quantity", "tranche", "reason"),
             date={"label": "Lapsed on"},
             quantity={"label": "Units that lapse"},
+        ),
+    ),
+    EventKind(
+        "clawback",
+        PEOPLE,
+        "Clawback",
+        "Shares or cash are recovered after a release or an exercise. Before that, record malus as a lapse.",
+        "No expense is reversed (IFRS 2.23), and the journal has no entry for what is recovered.",
+        CLAWBACKS,
+        _ask(
+            CLAWBACKS,
+            "holder",
+            "grant",
+            "date",
+            "quantity",
+            "amount",
+            "reason",
+            date={"label": "Recovered on"},
         ),
     ),
     EventKind(
@@ -170,6 +190,28 @@ _KINDS = (
             withheld={"required": True, "help": "As a share of the gain, such as 47%."},
         ),
         suits=lambda terms: _is_option(terms) and terms["settlement"] == "equity",
+    ),
+    EventKind(
+        "dividend",
+        VESTING,
+        "Dividend",
+        "The shares went ex-dividend, and some awards earn dividend equivalents or depend on TSR.",
+        "What accrues adds to a liability, the tax deduction, NIC and dilution. It adds no equity-settled "
+        "expense, being in the grant-date value (IFRS 2 B31-33).",
+        DIVIDENDS,
+        _ask(DIVIDENDS, "date", "amount"),
+        _ask(DIVIDENDS, "ticker"),
+    ),
+    EventKind(
+        "option-dividend-shares",
+        VESTING,
+        "Dividend shares on options",
+        "The extra shares that come with each option have been fixed, in place of the recorded dividends.",
+        "They are delivered on exercise, and carry no exercise price. An equity-settled expense does not change.",
+        RELEASES,
+        _ask(RELEASES, *_SCOPE, "dividend_shares", dividend_shares={"required": True, "help": "Such as 5%."}),
+        _ask(RELEASES, "withheld"),
+        suits=lambda terms: _is_option(terms) and terms["dividend_equivalents"],
     ),
     EventKind(
         "tax-event",

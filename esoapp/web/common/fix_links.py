@@ -15,6 +15,7 @@ FIX_ACTIONS = {
     "assumptions": "Go to the assumptions",
     "company": "Go to the settings",
     "conditions": "Go to the conditions",
+    "dividends": "Go to the dividends",
     "estimates": "Go to the estimates",
     "modifications": "Go to the modifications",
     "nic_rates": "Go to the NIC rates",

@@ -47,7 +47,7 @@ class CellField(forms.Field):
     def __init__(self, column: Column, *, wide: bool = False) -> None:
         self.column, self.wide = column, wide
         # The field applies only while each of these controls has one of these values.
-        self.when: Mapping[str, Sequence[str]] | None = None
+        self.when: Mapping[str, Sequence[str | bool]] | None = None
         super().__init__(
             required=column.required, label=column.label, help_text=column.help, widget=_widget(column)
         )

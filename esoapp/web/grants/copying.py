@@ -30,15 +30,19 @@ def copy_of(structure: GrantStructure) -> GrantCopy:
     """
     terms, runs = structure.terms, structure.runs()
     plan = replace(
-        plan_like(terms), terms={name: terms[name] for name in _KEPT}, initial={}, has_conditions=True
+        plan_like(terms, nil_cost=not any(t["exercise_price"] for t in structure.tranches)),
+        terms={name: terms[name] for name in _KEPT},
+        initial={},
+        has_conditions=True,
     )
     if any(tranche["service_start"] for tranche in structure.tranches):
         plan = replace(plan, asks=("service_start", *plan.asks))
-    for name in ("dividend_equivalents", "holding_months"):
-        if terms[name] and name not in plan.asks:
-            plan = replace(plan, asks=(*plan.asks, name))
+    for names in (("dividend_equivalents", "dividends_as"), ("holding_months",)):
+        if terms[names[0]] and names[0] not in plan.asks:
+            plan = replace(plan, asks=(*plan.asks, *names))
     initial: dict[str, Any] = {
-        name: terms[name] for name in ("plan", "dividend_equivalents", "holding_months", "employer_nic")
+        name: terms[name]
+        for name in ("plan", "dividend_equivalents", "dividends_as", "holding_months", "employer_nic")
     }
     warnings = []
     schedules = {run.schedule for run in runs}

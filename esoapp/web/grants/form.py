@@ -23,7 +23,7 @@ from esoapp.web.grants.pasted import COLUMNS, HoldersField
 from esoapp.web.grants.plans import PlanTemplate
 
 # A question applies only while each of these controls has one of these values. "a b" means either control.
-When = Mapping[str, Sequence[str]]
+When = Mapping[str, Sequence[str | bool]]
 
 _ENGINE: When = {"valuing": ["engine"]}
 _WHEN: dict[str, When] = {
@@ -31,6 +31,7 @@ _WHEN: dict[str, When] = {
     "vest_date": {"vesting": ["dated"]},
     "vest_every": {"vesting": ["graded"]},
     "cliff_months": {"vesting": ["graded"]},
+    "dividends_as": {"dividend_equivalents": [True]},
     "fair_value": {"valuing": ["own"]},
     "share_price": _ENGINE,
     **dict.fromkeys(questions.ASSUMED, _ENGINE),
@@ -127,6 +128,9 @@ class GrantForm(ChangeForm):
     def __init__(self, plan: PlanTemplate, data: Any, initial: Row) -> None:
         super().__init__(data, initial={**plan.terms, **plan.initial, **initial})
         self.plan = plan
+        self._when = _WHEN | (
+            {"expiry_date": {"instrument": ["option"]}} if "instrument" in plan.asks else {}
+        )
         self._terms = questions.terms_of(plan)
         self._rare_terms = [*questions.rare_terms_of(plan), *(questions.STRIKE if plan.is_option else ())]
         self._parts = [
@@ -147,7 +151,7 @@ class GrantForm(ChangeForm):
         self.fields["holders"] = HoldersField()
         for name, field in self.fields.items():
             if isinstance(field, CellField):
-                field.when = _WHEN.get(name)
+                field.when = self._when.get(name)
                 field.optional &= not name.startswith(_NEEDED) and "valuing" not in (field.when or ())
 
     def sections(self) -> Iterator[GrantFormSection]:
@@ -167,8 +171,8 @@ class GrantForm(ChangeForm):
 
     def clean(self) -> None:
         answers = dict(self.cleaned_data)
-        for name in [name for name in self.fields if name in _WHEN]:
-            if not _applies(_WHEN[name], answers):
+        for name in [name for name in self.fields if name in self._when]:
+            if not _applies(self._when[name], answers):
                 # What is left in a hidden field is no part of the grant.
                 self.errors.pop(name, None)
                 self.cleaned_data.pop(name, None)
@@ -212,7 +216,7 @@ class GrantForm(ChangeForm):
         answers = self.cleaned_data
         terms = {name: answers[name] for name in AWARDS.by_name if answers.get(name) is not None}
         start: date = terms.get("service_start", terms["grant_date"])
-        if self.plan.is_option:
+        if self.plan.is_option or terms.get("instrument") == "option":
             terms.setdefault("expiry_date", self._expiry(terms, start))
         dated = {"date": terms["grant_date"], "grant": terms["grant"]}
         assumed = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from esoapp.register.schema.definitions import Row
 
 _OPTION = ("exercise_price", "expiry_date")
-_SHARE = ("dividend_equivalents", "holding_months")
+_SHARE = ("dividend_equivalents", "dividends_as", "holding_months")
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ _PLANS = (
     PlanTemplate(
         "ltip",
         "LTIP",
-        "Shares that vest on weighted targets, such as earnings and shareholder return.",
+        "Shares or nil-cost options that vest on weighted targets, such as earnings and shareholder return.",
         {"instrument": "share"},
-        _SHARE,
+        ("instrument", "expiry_date", *_SHARE),
         {"plan": "LTIP", "parts": "2", "weight_1": "50%", "weight_2": "50%", "kind_2": "tsr"},
     ),
     PlanTemplate(
@@ -97,8 +97,8 @@ _PLANS = (
 PLANS = {plan.name: plan for plan in _PLANS}
 
 
-def plan_like(terms: Row) -> PlanTemplate:
-    """The plan template that best fits a grant's terms."""
-    if terms["instrument"] == "share":
+def plan_like(terms: Row, *, nil_cost: bool = False) -> PlanTemplate:
+    """The plan template that best fits a grant's terms. `nil_cost` is for a grant with no exercise price."""
+    if terms["instrument"] == "share" or (nil_cost and terms["scheme"] == "unapproved"):
         return PLANS["ltip"]
     return PLANS["cash_rights" if terms["settlement"] == "cash" else terms["scheme"]]

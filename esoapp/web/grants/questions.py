@@ -111,6 +111,12 @@ def terms_of(plan: PlanTemplate) -> list[Column]:
     own = {
         "grant": replace(_AWARD["grant"], label="Reference", help="Your own name for it, such as EMI 2026."),
         "plan": replace(_AWARD["plan"], help="Reports can be grouped by it."),
+        "instrument": replace(
+            _AWARD["instrument"],
+            label="Awarded as",
+            default="share",
+            choices={"share": "Conditional shares", "option": "Nil-cost options"},
+        ),
         "exercise_price": replace(_AWARD["exercise_price"], required=True, default=None),
         "expiry_date": replace(_AWARD["expiry_date"], help=f"The last day to exercise. Blank means {life}."),
         "service_start": replace(
@@ -127,6 +133,7 @@ def rare_terms_of(plan: PlanTemplate) -> list[Column]:
     names = [
         "service_start",
         "dividend_equivalents",
+        "dividends_as",
         "holding_months",
         "employer_nic",
         "cash_alternative",

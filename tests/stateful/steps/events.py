@@ -17,6 +17,16 @@ _VESTED = {"grant_date": date(2022, 3, 1), "vesting": "cliff", "vest_months": 12
 SUITED = {
     "exercises": (lambda a: a["instrument"] == "option" and a["vest_date"] <= TODAY, "unapproved", _VESTED),
     "releases": (lambda a: a["instrument"] == "share", "free_shares", {}),
+    "clawbacks": (
+        lambda a: a["instrument"] == "share" and a["vest_date"] <= TODAY and not a["conditions"],
+        "free_shares",
+        {name: cell for name, cell in _VESTED.items() if name != "parts"},
+    ),
+    "option-dividend-shares": (
+        lambda a: a["instrument"] == "option" and a["dividend_equivalents"],
+        "ltip",
+        {"instrument": "option", "dividend_equivalents": True},
+    ),
     "outcomes": _TESTED,
     "provisional_quantities": (
         lambda a: (a["service_start"] or date.max) < a["grant_date"],

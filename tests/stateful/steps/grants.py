@@ -45,6 +45,9 @@ def make_grant(user, plan, **settled):
     )
     if "exercise_price" in asks:
         answers["exercise_price"] = amount(user, 0, 7)
+    if "instrument" in asks:
+        answers["instrument"] = user.pick(("share", "option"))
+    answers |= sometimes(user, 0.3, dividend_equivalents=True, dividends_as=user.pick(("shares", "cash")))
     if "service_start" in asks:
         answers |= {"service_start": day - relativedelta(months=14), "vesting": "cliff", "vest_months": 36}
     if PLANS[plan].has_conditions:

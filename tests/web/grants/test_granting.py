@@ -43,6 +43,21 @@ def test_an_option_expires_when_its_plan_says(preparer, plan, expiry):
     assert recorded("grants", "scheme") == [(plan,)]
 
 
+def test_an_ltip_can_be_of_nil_cost_options(preparer):
+    terms = {"instrument": "option", "dividend_equivalents": "on", "dividends_as": "cash", "parts": "0"}
+    grant(preparer, "ltip", **OWN, **terms)
+    assert recorded("grants", "instrument", "dividends_as") == [("option", "cash")]
+    assert recorded("tranches", "exercise_price", "expiry_date") == [("0", "2030-12-31")]
+    copy = preparer.get(link("new_grant", copy="N1")).context["form"]
+    assert (copy["instrument"].value(), copy["dividends_as"].value()) == ("option", "cash")
+
+
+def test_an_ltip_of_shares_ignores_the_hidden_answers(preparer):
+    grant(preparer, "ltip", **OWN, parts="0", expiry_date="01/01/2030", dividends_as="cash")
+    assert recorded("grants", "instrument", "dividends_as") == [("share", "shares")]
+    assert recorded("tranches", "expiry_date") == [("",)]
+
+
 def test_weights_and_instalments_make_tranches_and_lose_no_unit(preparer):
     schedule = {"vesting": "graded", "vest_months": "24", "vest_every": "12"}
     parts = {

@@ -6,6 +6,7 @@ from functools import partial
 from typing import IO, Any
 
 from esoapp.exports.pack.scope import PackScope
+from esoapp.exports.pack.workbook.dividends import DividendTable, dividend_layout
 from esoapp.exports.pack.workbook.layouts import expense_layout, tax_layout
 from esoapp.exports.pack.workbook.served import ServiceDates
 from esoapp.exports.pack.workbook.sheets import LINES_ON_A_SHEET, LineSheets, WrittenColumns
@@ -13,7 +14,9 @@ from esoapp.exports.pack.workbook.summary import CLOSING_DAY, OPENING_DAY, Tie, 
 from esoapp.exports.progress import CountedRows, Watcher, ignore_progress
 from esoapp.messages import uk_date
 from esoapp.problems import Refused
+from esoapp.register.queries.features import is_shown
 from esoapp.reports.catalogue import build_report
+from esoapp.reports.definitions.dividends import DIVIDEND_WORKING
 from esoapp.reports.engine.period_figures import period_figures
 from esoapp.reports.writers.text import totals
 from esoapp.reports.writers.workbook import new_workbook
@@ -64,9 +67,38 @@ def write_workbook(
                 continue
             ties += [Tie(label, lines, f"worked_{own}", reported[its]) for label, its, own in _TIES[name]]
             ties.append(Tie(f"Differences on the {name} lines", lines, "difference", 0))
+        try:
+            ties += _write_dividends(workbook, scope, lines_on_a_sheet)
+        except Refused:
+            missing.append("THE DIVIDEND SHEETS COULD NOT BE MADE. The pack's README.txt says why.")
         period = f"{uk_date(scope.start)} to {uk_date(scope.end)}, in {scope.company.currency}"
         title = ", ".join(filter(None, [scope.company.name, period]))
         write_summary(workbook, summary, title, scope.start, scope.end, ties, missing)
+
+
+def _write_dividends(workbook: Any, scope: PackScope, lines_on_a_sheet: int) -> list[Tie]:
+    """Writes the dividends and what each line has accrued of them, if the company records any."""
+    if not is_shown(DIVIDEND_WORKING.shown_with, scope.as_of):
+        return []
+    reported, working = (
+        _totals("dividend_equivalents", scope),
+        build_report(DIVIDEND_WORKING.name, scope.query),
+    )
+    (period,) = period_figures(scope.query)
+    table = DividendTable.of(period.closing.book, scope.end.toordinal())
+    lines = LineSheets(workbook, dividend_layout(working, table), lines_on_a_sheet).write()
+    table.write(workbook)
+    return [
+        # The summary counts in hundredths.
+        Tie(
+            "Dividend shares accrued (number)",
+            lines,
+            "worked_accrued_shares",
+            reported["accrued_shares"] * 100,
+        ),
+        Tie("Dividend equivalents accrued in cash", lines, "worked_accrued_cash", reported["accrued_cash"]),
+        Tie("Differences on the dividend lines", lines, "difference", 0),
+    ]
 
 
 def _totals(name: str, scope: PackScope) -> dict[str, Any]:

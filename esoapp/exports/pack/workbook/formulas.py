@@ -99,6 +99,7 @@ EOMONTH = _function(
     "EOMONTH", lambda day, ahead: _serial(_month(day) + np.timedelta64(int(ahead) + 1, "M")) - 1
 )
 IF = _function("IF", np.where)
+INT = _function("INT", np.floor)
 MAX = _function("MAX", np.maximum)
 MONTH = _function("MONTH", lambda day: _month(day).astype(np.int64) % 12 + 1)
 OR = _function("OR", lambda *tests: reduce(np.logical_or, tests))

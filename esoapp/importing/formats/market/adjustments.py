@@ -155,6 +155,8 @@ def _restore(sheet: PriceReading, splits: Splits) -> None:
         if row["date"] and not row.get("ticker"):
             quoted = Fraction(row["close"]) * _factor(splits, row["date"])
             sheet.columns["close"][index] = Decimal(round(quoted * 10**6)).scaleb(-6)
+    for listed in sheet.dividends:
+        listed.amount *= 1 if listed.ticker else _factor(splits, listed.day)
     for day, ratio in sorted(splits.items()):
         sheet.warn(
             Message(

@@ -34,7 +34,7 @@ from esoapp.register.tables.market import PRICES
 Splits: TypeAlias = dict[date, Fraction]
 
 _CLOSE = PRICES.by_name["close"]
-_SPLITS = "stocksplits"
+_SPLITS, _DIVIDENDS = "stocksplits", "dividends"
 _TRADING = {"open", "high", "low", "adjclose", "volume", "vol", "change", "per", "time", "openint"}
 # What a vendor gives beside the close. None of it bears on a price as quoted.
 _ROUTINE = {*_TRADING, "dividends", "capitalgains", "repaired"}
@@ -44,12 +44,25 @@ _DAYS_IN_A_WEEK = 7
 
 
 @dataclass
+class ListedDividend:
+    """A dividend that a vendor lists beside a close, with its row of the sheet."""
+
+    ticker: str | None
+    day: date
+    amount: Fraction
+    row: int
+
+
+@dataclass
 class PriceReading(SheetReading):
     """A sheet of prices, with what its vendor says of them."""
 
     from_vendor: bool = False
     # By ticker, with None for the company's own. Only series that have a column of splits are here.
     splits: dict[str | None, Splits] = field(default_factory=dict)
+    dividends: list[ListedDividend] = field(default_factory=list)
+    # Whether the closes are already adjusted for dividends.
+    includes_dividends: bool = False
 
 
 def is_peer_sheet(sheet: Sheet, options: Options) -> bool:
@@ -71,6 +84,8 @@ def read_prices(sheet: Sheet, options: Options, currency: str, progress: Progres
         fields = set(map(word_key, header.headings))
         _settle_ticker(reading, options.ticker, stooq="<TICKER>" in map(str.upper, header.headings))
         unadjusted = "adjclose" in fields or not fields & {"dividends", _SPLITS}
+    read_as_close = word_key(reading.heading_of("close"))
+    reading.includes_dividends = (reading.from_vendor and not unadjusted) or read_as_close == "adjclose"
     if not unadjusted and reading.numbers:
         reading.warn(
             Message(
@@ -122,20 +137,25 @@ def _read_one(
     from_vendor = len(_TRADING.intersection(keys)) > 1 or bool(splits)
     routine = [place for place, key in enumerate(keys) if from_vendor and key in _ROUTINE]
     priced = [place for name, place in header.places.items() if name == "close"]
+    paid = _dividend_places(
+        sheet, header, options, {_DIVIDENDS: keys.index(_DIVIDENDS) if _DIVIDENDS in keys else None}
+    )
     read = read_table(
         sheet,
-        [*PRICES.columns, *map(_split_column, splits)],
-        _with_choices(sheet, header, options, priced, routine),
+        [*PRICES.columns, *map(_split_column, splits), *map(_dividend_column, paid)],
+        _with_choices(sheet, replace(header, places=header.places | paid), options, priced, routine),
         table=PRICES.name,
         currency=None if options.ticker else currency,
-        header=replace(header, places=header.places | splits),
+        header=replace(header, places=header.places | splits | paid),
         # Investing.com's American site puts the month first, and its files are otherwise the same.
         assume_day_first=not {"price", "vol", "change"} <= set(keys),
         progress=progress,
     )
     reading = PriceReading(**vars(read), from_vendor=from_vendor)
+    tickers = reading.columns.get("ticker", [None] * len(reading.numbers))
+    if paid and reading.columns:
+        _take_dividends(reading, _DIVIDENDS, paid[_DIVIDENDS], priced[0], tickers)
     if splits and reading.columns:
-        tickers = reading.columns.get("ticker", [None] * len(reading.numbers))
         _take_splits(reading, _SPLITS, splits[_SPLITS], tickers)
     _drop_gaps(reading)
     return reading
@@ -151,7 +171,8 @@ def _read_download(sheet: Download, options: Options, currency: str, progress: P
         ((place, named),) = peers.items()
         peers[place] = named and (options.ticker or (named if _is_known_peer(named) else None))
     splits = {place: sheet.fields[closes[place]].get(_SPLITS) for place in peers}
-    reading = _read_peers(sheet, header, peers, splits, options, progress, currency)
+    paid = {place: sheet.fields[closes[place]].get(_DIVIDENDS) for place in peers}
+    reading = _read_peers(sheet, header, peers, splits, options, progress, currency, paid)
     reading.from_vendor = True
     for ticker in [ticker for ticker, places in sheet.fields.items() if "close" not in places]:
         reading.error(
@@ -198,16 +219,22 @@ def _read_peers(
     options: Options,
     progress: Progress,
     currency: str | None = None,
+    dividends: Mapping[int, int | None] | None = None,
 ) -> PriceReading:
-    """`splits` gives the place of each series' column of splits, by the place of its close."""
+    """`splits` and `dividends` give the place of each series' column of those, by the place of its close."""
+    paid = _dividend_places(
+        sheet, header, options, {f"dividends {p}": beside for p, beside in (dividends or {}).items()}
+    )
     closes = {f"series {place}": place for place in peers}
     ratios = {f"splits {place}": beside for place, beside in splits.items() if beside is not None}
     columns = [PRICES.by_name["date"], *(replace(_CLOSE, name=name, required=False) for name in closes)]
-    header = Header(header.index, header.headings, {"date": header.places["date"], **closes, **ratios})
+    header = Header(
+        header.index, header.headings, {"date": header.places["date"], **closes, **ratios, **paid}
+    )
     routine = range(len(header.headings)) if isinstance(sheet, Download) else ()
     read = read_table(
         sheet,
-        [*columns, *map(_split_column, ratios)],
+        [*columns, *map(_split_column, ratios), *map(_dividend_column, paid)],
         _with_choices(sheet, header, options, list(peers), routine),
         table=PRICES.name,
         # Only a peer's returns are used, so it may be quoted in any currency.
@@ -219,6 +246,9 @@ def _read_peers(
     for place, beside in splits.items():
         if beside is not None:
             _take_splits(reading, f"splits {place}", beside, [peers[place]] * len(reading.numbers))
+    for place, ticker in peers.items():
+        if (name := f"dividends {place}") in reading.columns:
+            _take_dividends(reading, name, paid[name], place, [ticker] * len(reading.numbers))
     for name, place in closes.items():
         if reading.numbers and not any(close is not None for close in reading.columns[name]):
             reading.warn(
@@ -245,6 +275,36 @@ def _read_peers(
 
 def _split_column(name: str) -> Column:
     return Column(name, Kind.NUMBER, "Stock splits", min_value=0)
+
+
+def _dividend_column(name: str) -> Column:
+    return Column(name, Kind.NUMBER, "Dividends", min_value=0)
+
+
+def _dividend_places(
+    sheet: Sheet, header: Header, options: Options, places: Mapping[str, int | None]
+) -> dict[str, int]:
+    """The columns of dividends that the sheet has, less any that the user leaves out or reads as something else."""
+    chosen, keys = chosen_columns(sheet, options), choice_keys(header.headings)
+    return {
+        name: place
+        for name, place in places.items()
+        if place is not None and chosen.get(keys[place], ColumnOptions()).column is None
+    }
+
+
+def _take_dividends(
+    reading: PriceReading, name: str, place: int, close: int, tickers: Sequence[str | None]
+) -> None:
+    """Move a column of dividends out of the rows. They are in the same unit as the close beside them."""
+    heading, unit = reading.uses[place].heading, 100 if reading.uses[close].unit == "pence" else 1
+    reading.uses[place] = ColumnUse(heading)
+    cells = zip(reading.numbers, reading.columns["date"], tickers, reading.columns.pop(name), strict=True)
+    for number, day, ticker, amount in cells:
+        if amount and amount < 0:
+            reading.error(Message("negative", "cannot be negative"), number, heading)
+        elif day and amount:
+            reading.dividends.append(ListedDividend(ticker, day, amount / unit, number))
 
 
 def _take_splits(reading: PriceReading, name: str, place: int, tickers: Sequence[str | None]) -> None:
@@ -348,5 +408,7 @@ def _settle_ticker(reading: PriceReading, ticker: str | None, *, stooq: bool) ->
         _warn_taken_as_own(reading, only)
     else:
         return
+    for listed in reading.dividends:
+        listed.ticker = ticker
     if only in reading.splits:
         reading.splits = {ticker: reading.splits[only]}

@@ -10,6 +10,7 @@ from esoapp.reports.definitions.expense import expense_columns
 from esoapp.reports.engine.lazy_rows import refuse_if_problems
 from esoapp.reports.engine.period_figures import period_figures
 from esoapp.reports.pages.explanation.cost import cost_sections
+from esoapp.reports.pages.explanation.dividends import clawback_sections, dividend_sections
 from esoapp.reports.pages.explanation.steps import Explanation as Explanation
 from esoapp.reports.pages.explanation.steps import Section as Section
 from esoapp.reports.pages.explanation.steps import Step as Step
@@ -46,4 +47,12 @@ def explain(grant: str, tranche: int, holder: str, start: date, end: date) -> Ex
     expense = {name: int(amounts[0]) for name, amounts in expense_columns(period).items()}
     refuse_if_problems(period.problems)
     title = f"Grant {grant}, tranche {tranche}, holder {holder}"
-    return Explanation(title, (*cost_sections(period, expense), *tax_sections(period)))
+    return Explanation(
+        title,
+        (
+            *cost_sections(period, expense),
+            *dividend_sections(period.closing),
+            *clawback_sections(period.closing),
+            *tax_sections(period),
+        ),
+    )
