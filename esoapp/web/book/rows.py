@@ -87,7 +87,9 @@ def stated_cells(table: Table, row: Row, leave_out: Collection[str] = ()) -> lis
     return [
         (column.label, column_cell(column, row[column.name]))
         for column in table.columns
-        if column.name not in leave_out and _says_something(row[column.name])
+        if column.name not in leave_out
+        and _says_something(row[column.name])
+        and (column.name != "dividends_as" or row["dividend_equivalents"])
     ]
 
 
