@@ -58,6 +58,7 @@ from esoapp.models.jobs import ExportPiece as ExportPiece
 from esoapp.models.jobs import Job as Job
 from esoapp.models.jobs import JobStep as JobStep
 from esoapp.models.names import FormerName as FormerName
+from esoapp.models.narrative import NoteWording as NoteWording
 from esoapp.models.own_shares import OwnShareTransaction as OwnShareTransaction
 from esoapp.models.own_shares import SharesInIssue as SharesInIssue
 from esoapp.models.own_shares import ShareSource as ShareSource

@@ -30,6 +30,19 @@ class Valuation(Fact):
     # The last change whose records it was checked against. Unlike `recorded`, it survives being reinstated.
     as_of = models.BigIntegerField(null=True)
     working = models.JSONField(null=True)
+    # What an outside valuer used. They may name a `model` too.
+    spot = AmountField(null=True)
+    exercise_price = AmountField(null=True)
+    volatility = RatioField(null=True)
+    rate = RatioField(null=True)
+    dividend_yield = RatioField(null=True)
+    exit_rate = RatioField(null=True)
+    exercise_multiple = RatioField(null=True)
+    hurdle = AmountField(null=True)
+    shares = models.BigIntegerField(null=True)
+    vest = RatioField(null=True)
+    term = RatioField(null=True)
+    expected_term = RatioField(null=True)
 
     class Meta(Fact.Meta):
         # Finding stale values reads only this, and none of the working.

@@ -24,7 +24,8 @@ from esoapp.web.reports import explanation, exports, index
 from esoapp.web.reports import views as reports
 from esoapp.web.reports.forecast.views import forecast
 from esoapp.web.reports.journal import journal
-from esoapp.web.reports.note.views import disclosure
+from esoapp.web.reports.note.views import disclosure, note_in_word
+from esoapp.web.reports.note.wording import note_wording
 from esoapp.web.valuation import urls as valuation
 
 urlpatterns = [
@@ -60,6 +61,8 @@ urlpatterns = [
     path("exports/<int:job_id>/file/", exports.export_file, name="export_file"),
     path("reports/", index.index, name="reports"),
     path("reports/disclosure/", disclosure, name="disclosure"),
+    path("reports/disclosure/word/", note_in_word, name="note_in_word"),
+    path("reports/disclosure/wording/", note_wording, name="note_wording"),
     path("reports/forecast/", forecast, name="forecast"),
     path("reports/journal/", journal, name="journal"),
     path("reports/<slug:name>/", reports.report, name="report"),

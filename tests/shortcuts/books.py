@@ -108,6 +108,7 @@ def complete_book(seed):
     add("tax_eligibility", entity="South", uk_relief="no")
     add("opening_balances", date=date(2021, 1, 31), grant="Plain", cumulative_expense=100)
     add("comparatives", period_start=date(2020, 1, 1), period_end=date(2020, 12, 31), equity_settled_charge=9)
+    add("note_wording", period_end=date(2021, 12, 31), passage="introduction", text="Our plans.")
     add("accounts", purpose="expense", code="7000")
     add("own_shares", date=GRANTED, quantity=50_000, amount=400_000)
     add("share_sources", date=CHANGED, plan="Main", satisfied_from="trust")

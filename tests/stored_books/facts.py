@@ -64,6 +64,7 @@ OPENING = {
         2020-12-31,PSP,750
         2020-12-31,CASH,180
     """,
+    "note_wording": "period_end,passage,text\n2021-12-31,introduction,Our plans are described below.",
     "comparatives": "period_start,period_end,equity_settled_charge\n2020-01-01,2020-12-31,2650",
 }
 FIRST_YEAR = {

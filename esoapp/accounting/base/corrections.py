@@ -33,6 +33,7 @@ class Correction(Enum):
     DILUTION_AFTER_TWO_SWITCHES = "dilution by awards that were changed to cash and back"
     ADJUSTMENTS_BY_CHANGE = "the change named for each post-close adjustment"
     VESTING_TERMS_IN_THE_NOTE = "the vesting period that the note describes"
+    VALUATIONS_IN_THE_NOTE = "the contractual life and the wording of valuations in the note"
     DIVIDEND_EQUIVALENTS = "dividend equivalents before they are delivered"
 
 

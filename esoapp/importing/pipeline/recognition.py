@@ -17,6 +17,7 @@ from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.events import LEAVERS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
 from esoapp.register.tables.market import PRICES
+from esoapp.register.tables.valuations import VALUER_INPUTS
 
 # No one types the engine's values for modifications and cancellations, but an export has to carry them.
 READABLE = {**TABLES, EVENT_VALUES.name: EVENT_VALUES}
@@ -25,6 +26,7 @@ MIN_HEADINGS = 2
 _CHANGES = ("modifications", "moves")
 # These have the headings of an older table, such as exercises, so only a name can tell them apart.
 _BY_NAME_ONLY = (
+    "note_wording",
     "lapses",
     "tax_events",
     "own_shares",
@@ -82,8 +84,9 @@ def _best_fits(
         if table is DIVIDENDS and "close" in find_header(rows, PRICES.columns, PRICES.name, chosen).places:
             # A price file's own column of dividends is read with its prices.
             continue
-        # Any table may have a column of remarks, such as Reason, so that is no sign of this one.
-        telling = [column for column in table.columns if not column.otherwise]
+        # Any table may have a column of remarks, such as Reason, so that is no sign of this one. Nor are a valuer's
+        # inputs, whose headings belong to awards and assumptions too.
+        telling = [column for column in table.columns if not column.otherwise and column not in VALUER_INPUTS]
         header = find_header(rows, telling, table.name, chosen)
         missing = len(header.missing(table.columns))
         required = sum(column.required for column in table.columns) - missing

@@ -16,6 +16,7 @@ from esoapp.register.tables.company import COMPANY, SETTINGS
 
 FIRST_YEAR, LAST_YEAR = 1950, 2199
 MAX_TEXT_LENGTH = 2000
+MAX_PASSAGE_LENGTH = 10_000
 # A reference is indexed, and has to fit a page.
 MAX_REFERENCE_LENGTH = 200
 MAX_AMOUNT = 10**9
@@ -69,6 +70,7 @@ def cell_error(column: Column, value: Any) -> str | None:
 
 def _text_error(column: Column, text: str) -> str | None:
     longest = MAX_REFERENCE_LENGTH if column.name in _REFERENCES else MAX_TEXT_LENGTH
+    longest = MAX_PASSAGE_LENGTH if column.paragraphs else longest
     if column.required and not text.strip():
         return REQUIRED
     if len(text) > longest:

@@ -48,6 +48,8 @@ class Column:
     otherwise: str | None = None
     # False for a note that no rule reads, which is left out of the book's arrays.
     loaded: bool = True
+    # For text that may run to several paragraphs.
+    paragraphs: bool = False
     # For an optional feature: forms leave the column out until one of these tables has had a row.
     shown_with: tuple[str, ...] = ()
 

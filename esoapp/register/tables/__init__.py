@@ -19,6 +19,7 @@ from esoapp.register.tables.ledger import ACCOUNTS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, EVENT_VALUES, MODIFICATIONS, SPLITS
 from esoapp.register.tables.market import PRICES, YIELD_CURVES
 from esoapp.register.tables.names import FORMER_NAMES
+from esoapp.register.tables.narrative import NOTE_WORDING
 from esoapp.register.tables.opening_balances import COMPARATIVES, OPENING_BALANCES
 from esoapp.register.tables.own_shares import OWN_SHARES, SHARE_SOURCES, SHARES_IN_ISSUE
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
@@ -55,6 +56,7 @@ TABLES = {
         TAX_EVENTS,
         OPENING_BALANCES,
         COMPARATIVES,
+        NOTE_WORDING,
         NIC_RATES,
         ACCOUNTS,
         OWN_SHARES,

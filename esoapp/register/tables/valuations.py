@@ -19,6 +19,36 @@ from esoapp.register.tables.common import (
 )
 from esoapp.register.tables.points import Axis, dividend_errors, point_errors, within
 
+
+def _input(
+    name: str, kind: Kind, label: str, least: Fraction | int = 0, most: Fraction | int | None = None
+) -> Column:
+    return Column(name, kind, label, min_value=least, max_value=most, loaded=False)
+
+
+# What the valuer used, for the disclosure note (IFRS 2.47). No figure is calculated from them.
+VALUER_INPUTS = (
+    Column(
+        "model",
+        Kind.TEXT,
+        "Model",
+        "Such as Black-Scholes or Monte Carlo. This and the inputs are only for the disclosure note.",
+        loaded=False,
+    ),
+    _input("spot", Kind.AMOUNT, "Share price"),
+    _input("volatility", Kind.PROPORTION, "Volatility", most=3),
+    _input("rate", Kind.PROPORTION, "Risk-free rate", Fraction(-1, 5), Fraction(1, 2)),
+    _input("dividend_yield", Kind.PROPORTION, "Dividend yield", most=Fraction(1, 2)),
+    _input("expected_term", Kind.NUMBER, "Expected term, in years", most=100),
+    _input("exercise_price", Kind.AMOUNT, "Exercise price"),
+    _input("vest", Kind.NUMBER, "Years to vesting", most=100),
+    _input("term", Kind.NUMBER, "Years to expiry", most=100),
+    _input("exit_rate", Kind.PROPORTION, "Exit rate after vesting", most=Fraction(99, 100)),
+    _input("exercise_multiple", Kind.NUMBER, "Exercise multiple", 1, 1000),
+    _input("hurdle", Kind.AMOUNT, "Share price hurdle"),
+    _input("shares", Kind.WHOLE, "Shares in issue", 1, 10**14),
+)
+
 VALUATIONS = Table(
     "valuations",
     "Outside valuations",
@@ -31,6 +61,7 @@ VALUATIONS = Table(
         ANY_COHORT,
         replace(FAIR_VALUE, required=True),
         Column("source", Kind.TEXT, "Source", "Who valued it, or the report's reference.", loaded=False),
+        *VALUER_INPUTS,
     ),
     models.Valuation,
     key=("date", "grant", "tranche", "cohort"),
@@ -44,6 +75,7 @@ ENGINE_VALUES = replace(
     name="engine_values",
     label="Calculated valuations",
     help="",
+    columns=tuple(column for column in VALUATIONS.columns if column not in VALUER_INPUTS),
     fixed={"origin": models.Valuation.Origin.ENGINE.value},
     # Loaded with the outside valuations, whose model it shares.
     effects=replace(VALUATIONS.effects, loading=Loading.NONE),

@@ -82,8 +82,9 @@ class _Values:
             "origin",
             "source",
         )
-        for *cells, memo, working in ordered.values_list(*shown, "id", "working").iterator():
-            yield (*cells, *([*_inputs(working), memo] if working else [None] * (len(_FIELDS) - len(cells))))
+        supplied = (*_INPUTS, "vest", "term", "expected_term")
+        for *cells, memo, working in ordered.values_list(*shown, *supplied, "id", "working").iterator():
+            yield (*cells[: len(shown)], *_inputs(working), memo) if working else (*cells, None)
 
     def _matching(self, pair: tuple[str, list[str]]) -> Q:
         group, values = pair

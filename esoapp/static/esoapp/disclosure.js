@@ -6,6 +6,7 @@ const KEPT = ["font-weight", "text-align", "vertical-align", "border-top", "bord
 
 function forPasting(note) {
   const copy = note.cloneNode(true);
+  for (const each of copy.querySelectorAll(".edits")) each.remove();
   const shown = note.querySelectorAll("th, td");
   copy.querySelectorAll("th, td").forEach((cell, place) => {
     const style = getComputedStyle(shown[place]);
@@ -25,8 +26,11 @@ function forPasting(note) {
 document.querySelector("[data-copy]")?.addEventListener("click", (click) => {
   const note = document.getElementById(click.currentTarget.dataset.copy);
   const fill = (event) => {
+    const edits = note.querySelectorAll(".edits");
+    for (const each of edits) each.style.display = "none";
     event.clipboardData.setData("text/html", `<meta charset="utf-8">${forPasting(note)}`);
     event.clipboardData.setData("text/plain", note.innerText);
+    for (const each of edits) each.style.removeProperty("display");
     event.preventDefault();
   };
   // Unlike navigator.clipboard, this also works where the site is not served over HTTPS.

@@ -21,7 +21,7 @@ _TOPICS = {
     "charge-movements": "catch_up estimate_review",
     "journals": "journal",
     "tax": "tax deferred_tax deferred_tax_with_nic tax_return nic tax_working nic_working rates",
-    "disclosure": "disclosure dilution",
+    "disclosure": "disclosure note_wording note_in_word dilution",
     "forecast": "forecast",
     "closing": "close closed late_facts",
     "reconciling": "reconcile reconciliation",

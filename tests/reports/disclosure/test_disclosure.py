@@ -86,7 +86,8 @@ def test_every_section_by_hand():
         "number": "3000",
         "fair_value": "2",
         "exercise_price": "5",
-        "models": "Valued separately",
+        "contractual_life": "10",
+        "models": "[not entered]",
     }
     assert found[2023, "other_grants", "number"] == "300"
     assert section(found, 2024, "modifications") == {
@@ -139,14 +140,14 @@ def test_inputs_are_weighted_by_the_number_granted():
         "exercise_price": "7.2",
         "share_price": "400 7",
         "volatility": "400 0.35",
-        "contractual_life": "400 10",
+        "contractual_life": "9.99",
         "expected_life": "400 5.5",
         "dividend_yield": "400 0.0075",
         "rate": "400 0.025",
-        "models": "Black-Scholes; Valued separately",
+        "models": "Black-Scholes; [not entered]",
     }
     warnings = build_report("disclosure", Query(date(2024, 1, 1), date(2024, 12, 31))).warnings
-    assert any("no model or inputs for grant Outside" in warning for warning in warnings)
+    assert any("no model for grant Outside" in warning for warning in warnings)
 
 
 def test_a_closed_year_holds_and_late_facts_fall_in_the_next():

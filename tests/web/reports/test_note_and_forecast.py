@@ -26,7 +26,7 @@ def test_the_note_reads_as_in_the_accounts(preparer):
         "Example Widgets Ltd · Year ended 31 December 2024",
         "Equity-settled 3,500 1,000 Cash-settled 900 300 Total charge 4,400 1,300",
         "The charge includes £1,500 (2023: £1,000) for key management personnel.",
-        "Exercised (400) 2.00 - - Outstanding at the end of the year 3,900 3.77 1,300 2.69",
+        "Exercised (400) 2.00 - - Outstanding at 31 December 3,900 3.77 1,300 2.69",
         "options were exercised was £6.75 (2023: none).",
         "4.00 to under 5.00 3,000 4.00 9.0 - - - 5.00 to under 7.50 300 5.00 3.0 300 5.00 4.0 All options",
         "B, 31 Dec 2024 Exercise price set at 4.00. 3,000 1,500",
@@ -37,7 +37,7 @@ def test_the_note_reads_as_in_the_accounts(preparer):
 
 def test_the_note_has_the_conditions_and_net_settlement_and_prompts_stay_outside_it(preparer):
     enter_net_book()
-    page = preparer.get(link("disclosure", **YEAR))
+    page = preparer.get(link("disclosure", **YEAR, by=""))
     for passage in (
         "LTIP Non-market performance condition, on awards granted in 2023. Profit <b>doubles</b>. 1,000",
         "deducted from equity, was £400 (2023: nil).",

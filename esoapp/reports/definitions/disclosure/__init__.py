@@ -1,6 +1,9 @@
 """The share-based payment note, with its comparatives (IFRS 2.44-52)."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
 
@@ -11,16 +14,24 @@ from esoapp.register.schema.definitions import Column, Kind
 from esoapp.reports.base.definition import Definition, Query, Report
 from esoapp.reports.base.periods import periods
 from esoapp.reports.definitions.dilution import LOSS, dilution_figures
-from esoapp.reports.definitions.disclosure import awards, effects, net_settlement, values
-from esoapp.reports.definitions.disclosure.charge import book_charge, opening_figures
-from esoapp.reports.definitions.disclosure.conditions import conditions
+from esoapp.reports.definitions.disclosure.charge import (
+    OpeningFigures,
+    book_charge,
+    charges_among,
+    opening_figures,
+)
 from esoapp.reports.definitions.disclosure.entries import FIELDS, NoteEntry
+from esoapp.reports.definitions.disclosure.narrative import Narrative
+from esoapp.reports.definitions.disclosure.plans import NotePlans
 from esoapp.reports.definitions.disclosure.published import PUBLISHED, PublishedFigures
-from esoapp.reports.definitions.disclosure.scope import NoteScope
+from esoapp.reports.definitions.disclosure.scope import NoteScope, NoteSources
+from esoapp.reports.definitions.disclosure.sections import GivenFor, note_sections
 from esoapp.reports.definitions.expense import expense_warnings
+from esoapp.reports.engine.grouping import group_field
 from esoapp.reports.engine.labels import CURRENT_LABELS, HOW_TO_ASK, labels_as_of, labels_notes, latest_known
 from esoapp.reports.engine.lazy_rows import refuse_if_problems
 from esoapp.reports.engine.period_figures import PeriodFigures
+from esoapp.reports.engine.schedule import PERIOD
 from esoapp.reports.engine.snapshots import SnapshotCache
 
 _DAY, _YEAR = timedelta(days=1), relativedelta(years=1)
@@ -44,7 +55,7 @@ def comparative(start: date, end: date) -> tuple[date, date]:
 
 def _entries(
     snapshots: SnapshotCache, query: Query, start: date, end: date, *, asked: bool
-) -> tuple[NoteScope, list[NoteEntry]]:
+) -> tuple[NoteScope, list[Sequence[Any]]]:
     loss = bool(query.option((LOSS if asked else _COMPARATIVE_LOSS).name))
     as_of = snapshots.closed_period_of(end).version.as_of
     labelled = labels_as_of(query, as_of)
@@ -55,26 +66,42 @@ def _entries(
     # These two take the most memory, so they go before the scope's movements are held.
     opening, diluted = opening_figures(period, published.taken_over), dilution_figures(period, loss=loss)
     period.close_with("cumulative", "liability")
-    scope = NoteScope(period, query)
     disclosed = published.charge(period, book_charge(period, opening, managers))
+    narrative = Narrative(query, end)
+    sources = NoteSources(disclosed, published, diluted, loss, narrative, labelled, latest_known(query))
+    scope = NoteScope(period, query, sources)
     if disclosed.charge and disclosed.charge.total and disclosed.source != PUBLISHED:
         scope.warnings += _management_warnings(managers, key_managers(as_of, latest_known(query)), end)
-    entries = [
-        *awards.arrangements(scope),
-        *effects.charge(scope, disclosed),
-        *effects.liabilities(scope, published),
-        *awards.movement_tables(scope),
-        *awards.prices_at_exercise(scope),
-        *awards.outstanding(scope),
-        *values.grants(scope),
-        *values.modifications(scope),
-        *effects.dilution(scope, diluted, loss=loss),
-        *conditions(scope, labelled, latest_known(query)),
-        *net_settlement.paid(scope),
-        *net_settlement.expected(scope),
-    ]
+    rows: list[Sequence[Any]]
+    if query.by:
+        # Every period takes the last one's names, so that a renamed plan keeps its comparatives.
+        plans = NotePlans(period, snapshots.closed_period_of(query.end or end).version.as_of)
+        rows = [*_by_plan(scope, plans, opening, asked=asked)]
+    else:
+        rows = [entry for section in note_sections() for entry in section.entries(scope)]
+        described = [entry[1] for entry in rows if entry[0] == "arrangements"]
+        rows += [entry for plan in ("", *described) if asked for entry in narrative.entries(plan)]
+    scope.to_write += narrative.warnings()
     period.note_missing(scope.missing_inputs)
-    return scope, entries
+    return scope, rows
+
+
+def _by_plan(
+    scope: NoteScope, plans: NotePlans, opening: OpeningFigures, *, asked: bool
+) -> Iterator[Sequence[Any]]:
+    """The whole company's entries, which have no plan, and then those of each plan that has anything to report."""
+
+    def entries(of: NoteScope, plan: str, but: GivenFor) -> list[NoteEntry]:
+        found = [each for part in note_sections() if part.given_for is not but for each in part.entries(of)]
+        if not any(each.number or each.amount or each.section == "arrangements" for each in found) and plan:
+            return []
+        return [*found, *(scope.sources.narrative.entries(plan) if asked else ())]
+
+    yield from ((None, *entry) for entry in entries(scope, "", GivenFor.EACH_PLAN))
+    charges = charges_among(scope.period, opening, {name: plans.charged_to(name) for name in plans.names})
+    for name, charge in charges.items():
+        part = scope.of_plan(name, plans.holding(name), charge)
+        yield from ((name, *entry) for entry in entries(part, name, GivenFor.COMPANY))
 
 
 def _management_warnings(used: set[str], current: set[str], end: date) -> list[str]:
@@ -95,7 +122,7 @@ def _management_warnings(used: set[str], current: set[str], end: date) -> list[s
 
 
 def _build(query: Query) -> Report:
-    snapshots, asked = SnapshotCache(query), periods(query)
+    snapshots, asked = SnapshotCache(replace(query, by=())), periods(query)
     earlier = [dates for each in asked if (dates := comparative(*each)) not in asked]
     rows, problems, warnings = [], [], []
     for start, end in (*asked, *earlier):
@@ -118,8 +145,9 @@ def _build(query: Query) -> Report:
         # Or its working would stay in memory beside the next period's.
         del scope, period
     refuse_if_problems(problems)
+    fields = (*PERIOD, *map(group_field, query.by), *FIELDS)
     return Report(
-        DISCLOSURE.title, FIELDS, rows, tuple(dict.fromkeys(warnings)), (*_NOTES, *labels_notes(query))
+        DISCLOSURE.title, fields, rows, tuple(dict.fromkeys(warnings)), (*_NOTES, *labels_notes(query))
     )
 
 
@@ -128,6 +156,6 @@ DISCLOSURE = Definition(
     "Disclosure note",
     "The share-based payment note for the accounts, with comparatives.",
     _build,
-    groups=(),
+    groups=("plan",),
     options=(LOSS, _COMPARATIVE_LOSS, CURRENT_LABELS),
 )

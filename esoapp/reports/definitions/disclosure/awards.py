@@ -1,6 +1,6 @@
 """The awards themselves: their terms, their exercise and what is left of them (IFRS 2.45)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,7 +10,6 @@ from esoapp.accounting.awards.missing_inputs import MissingInput, missing_lines
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER, as_date
-from esoapp.accounting.book.book import Book
 from esoapp.accounting.disclosure.note_figures import days_remaining, exercise_prices, price_bands
 from esoapp.messages import Message
 from esoapp.reports.definitions.disclosure.before_grant import before_grant_words, being_earned
@@ -73,20 +72,39 @@ def _described(scope: NoteScope, rows: Ints) -> str:
 
 
 def movement_tables(scope: NoteScope) -> Iterator[NoteEntry]:
-    """The movements in all awards, as in the movements report, then in options and shares apart (IFRS 2.45(b))."""
-    either = "Exercised or released" if scope.book.lines.share.any() else "Exercised"
-    tables: list[tuple[str, Callable[[Book], Mask] | None, str]] = [
-        ("movements", None, either),
-        ("option_movements", lambda book: ~book.lines.share, "Exercised"),
-        ("share_movements", lambda book: book.lines.share, "Released"),
-    ]
-    for section, among, exercised in tables:
-        totals = scope.movements.totals(scope.period.end, among)
+    """The movements in all awards, as in the movements report, and then in two kinds apart (IFRS 2.45(b)).
+
+    Within a plan the kinds are those with an exercise price and those without, so that no average mixes them.
+    """
+    end, lines = scope.period.end, scope.book.lines
+    if plan := scope.plan:
+        priced = scope.movements.totals(
+            end, lambda book: plan.holding(book) & (book.lines.exercise_price > 0)
+        )
+        free = scope.movements.totals(end, lambda book: plan.holding(book) & (book.lines.exercise_price <= 0))
+        own = plan.holding(scope.book)
+        tables = [
+            ("movements", {name: priced[name] + free[name] for name in priced}, _delivered(lines.share[own])),
+            ("priced_movements", priced, _delivered(lines.share[own & (lines.exercise_price > 0)])),
+            ("nil_cost_movements", free, _delivered(lines.share[own & (lines.exercise_price <= 0)])),
+        ]
+    else:
+        either = "Exercised or released" if lines.share.any() else "Exercised"
+        tables = [
+            ("movements", scope.movements.totals(end), either),
+            ("option_movements", scope.movements.totals(end, lambda book: ~book.lines.share), "Exercised"),
+            ("share_movements", scope.movements.totals(end, lambda book: book.lines.share), "Released"),
+        ]
+    for section, totals, exercised in tables:
         for item, description in (_MOVEMENTS | {"exercised": exercised}).items():
             units, prices = int(totals[item].units.sum()), int(totals[item].prices.sum())
             yield NoteEntry(
                 section, item, description.format(scope.noun), units, mean_price(abs(prices), abs(units))
             )
+
+
+def _delivered(share: Mask) -> str:
+    return "Exercised" if not share.any() else "Released" if share.all() else "Exercised or released"
 
 
 def prices_at_exercise(scope: NoteScope) -> Iterator[NoteEntry]:

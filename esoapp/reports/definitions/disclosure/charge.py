@@ -1,6 +1,6 @@
 """A period's charge as this book has it, and its parts (IFRS 2.51(a), IAS 24.17(e))."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -17,7 +17,8 @@ from esoapp.reports.engine.period_figures import PeriodFigures
 class OpeningFigures(NamedTuple):
     """What the charge needs of the day before its period, in pennies."""
 
-    left_liability: int
+    # For each line of the book that reported that day.
+    left_liability: Ints
     out_of_period: int
     opening_difference: int
 
@@ -54,7 +55,7 @@ def opening_figures(period: PeriodFigures, taken_over: date | None) -> OpeningFi
     if Correction.OUT_OF_PERIOD_IN_THE_NOTE not in period.corrections:
         late = (each.snapshot.grouping.total(each.amounts, each.closed) for each in period.late)
         out_of_period, difference = sum(int(amounts.sum()) for amounts in late), 0
-    left = int(period.booked_groups.total(_left_liability(period.booked), period.eve).sum())
+    left = _left_liability(period.booked)
     period.open_with("cumulative", "liability")
     return OpeningFigures(left, out_of_period, difference)
 
@@ -72,10 +73,30 @@ def book_charge(period: PeriodFigures, opening: OpeningFigures, managers: Collec
         return np.array([holder in marked for holder in book.register.holders], bool)[book.lines.holder]
 
     total = int(period.moved("cumulative").sum())
-    gone = period.groups.total(_left_liability(period.closing), period.end).sum() - opening.left_liability
+    gone = _gone(
+        period, opening, _left_liability(period.closing), lambda book: np.ones(len(book.lines), bool)
+    )
     cash = int(period.moved("liability").sum() + gone)
     management = period.moved_among("cumulative", of_managers)
     return Charge(total - cash, cash, management, opening.out_of_period, opening.opening_difference)
+
+
+def charges_among(
+    period: PeriodFigures, opening: OpeningFigures, parts: Mapping[str, Callable[[Book], Mask]]
+) -> dict[str, Charge]:
+    """The charge for each of some named parts of the book's lines."""
+    left, found = _left_liability(period.closing), {}
+    for name, chosen in parts.items():
+        cash = period.moved_among("liability", chosen) + _gone(period, opening, left, chosen)
+        found[name] = Charge(period.moved_among("cumulative", chosen) - cash, cash, None)
+    return found
+
+
+def _gone(period: PeriodFigures, opening: OpeningFigures, left: Ints, chosen: Callable[[Book], Mask]) -> int:
+    """What left the liability in the period, by payment or by transfer."""
+    was, now = period.booked, period.closing
+    before = period.booked_groups.total(opening.left_liability * chosen(was.book)[was.lines], period.eve)
+    return int(period.groups.total(left * chosen(now.book)[now.lines], period.end).sum() - before.sum())
 
 
 def _left_liability(position: Positions) -> Ints:

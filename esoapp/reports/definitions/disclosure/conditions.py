@@ -50,9 +50,9 @@ class _Pairs(NamedTuple):
     days: Ints
 
 
-def conditions(scope: NoteScope, labelled: int, latest: int) -> Iterator[NoteEntry]:
-    """The conditions, in the words that they had at the change `labelled`."""
-    as_of = scope.book.register.as_of
+def conditions(scope: NoteScope) -> Iterator[NoteEntry]:
+    """The conditions, in the words that they had at the close, unless current ones are asked for."""
+    as_of, labelled, latest = scope.book.register.as_of, scope.sources.labelled, scope.sources.latest
     described = _descriptions(as_of, labelled)
     return _Conditions(scope, described, reworded=described != _descriptions(as_of, latest)).entries()
 
@@ -110,6 +110,8 @@ class _Conditions:
                     "conditions", f"{name} {kind} {number}", name, int(self._units[rows].sum()), text=text
                 )
         silent = np.array([not (each.description or each.test) for each in self._terms], bool)
+        # The company's own account of a plan's conditions takes the place of these.
+        unwritten = np.array([not scope.sources.narrative.text("conditions", name) for name in names], bool)
         if self._reworded:
             scope.to_write.append(
                 Message(
@@ -119,7 +121,7 @@ class _Conditions:
                     how_to_ask=HOW_TO_ASK,
                 )
             )
-        elif len(rows := pairs.row[silent[pairs.terms]]):
+        elif len(rows := pairs.row[silent[pairs.terms] & unwritten[plan[pairs.row]]]):
             scope.to_write.append(
                 Message(
                     "conditions_not_described",
@@ -144,6 +146,7 @@ class _Conditions:
         yield from ((chosen, self._words(chosen, terms)) for chosen, terms in groups[:count])
         if rest := [chosen for chosen, _ in groups[count:]]:
             yield np.concatenate(rest), f"These awards have {len(rest):,} other sets of terms."
+        if rest and not self._scope.sources.narrative.text("conditions", plan):
             self._scope.to_write.append(
                 Message(
                     "too_many_terms",

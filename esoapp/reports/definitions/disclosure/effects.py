@@ -7,16 +7,25 @@ from esoapp.accounting.warnings import stale_price
 from esoapp.messages import Message
 from esoapp.reports.definitions.dilution import no_average_price_message
 from esoapp.reports.definitions.disclosure.entries import NoteEntry
-from esoapp.reports.definitions.disclosure.published import NOT_ENTERED, DisclosedCharge, PublishedFigures
+from esoapp.reports.definitions.disclosure.published import (
+    NOT_ANALYSED,
+    NOT_ENTERED,
+)
 from esoapp.reports.definitions.disclosure.scope import NoteScope
-from esoapp.reports.engine.schedule import Figures
 
 _CHARGES = {"equity_settled": "Equity-settled", "cash_settled": "Cash-settled", "total": "Total charge"}
 
 
-def charge(scope: NoteScope, disclosed: DisclosedCharge) -> Iterator[NoteEntry]:
+def charge(scope: NoteScope) -> Iterator[NoteEntry]:
     """The charge and its parts. One that is not known has no amount, and never passes for nil."""
+    disclosed = scope.sources.disclosed
     found, source = disclosed.charge, disclosed.source
+    if scope.plan:
+        # The book's figures by plan would not add up to a charge that was booked elsewhere.
+        for item, description in _CHARGES.items():
+            amount = None if source else getattr(scope.plan.charge, item)
+            yield NoteEntry("expense", item, description, amount=amount, text=source and NOT_ANALYSED)
+        return
     scope.warnings += disclosed.warnings
     for item, description in _CHARGES.items():
         yield NoteEntry("expense", item, description, amount=getattr(found, item, None), text=source)
@@ -42,9 +51,9 @@ def charge(scope: NoteScope, disclosed: DisclosedCharge) -> Iterator[NoteEntry]:
         )
 
 
-def liabilities(scope: NoteScope, published: PublishedFigures) -> Iterator[NoteEntry]:
+def liabilities(scope: NoteScope) -> Iterator[NoteEntry]:
     """The liabilities' carrying amount, and the intrinsic value of those that have vested (IFRS 2.51)."""
-    period = scope.period
+    period, published = scope.period, scope.sources.published
     intrinsic, missing_inputs = vested_intrinsic_value(scope.closing)
     scope.missing_inputs += missing_inputs
     if (scope.closing.state.owed & (scope.closing.units.exercisable > 0)).any():
@@ -66,11 +75,12 @@ def liabilities(scope: NoteScope, published: PublishedFigures) -> Iterator[NoteE
     )
 
 
-def dilution(scope: NoteScope, figures: Figures | None, *, loss: bool) -> Iterator[NoteEntry]:
+def dilution(scope: NoteScope) -> Iterator[NoteEntry]:
     """The entries on dilution.
 
     IAS 33 binds only listed companies, so a book with no prices still has the rest of its note.
     """
+    figures, loss = scope.sources.diluted, scope.sources.loss
     if figures is None:
         scope.warnings.append(no_average_price_message(scope.period) + " It is left out.")
         return

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from dateutil.relativedelta import relativedelta
 
 from esoapp.reports.base.definition import Cell, Field
-from esoapp.reports.engine.schedule import PERIOD
 
 
 class NoteEntry(NamedTuple):
@@ -41,8 +40,8 @@ class Year(NamedTuple):
         return next((entry for entry in self.of(section) if entry.item == item), None)
 
 
+# They follow the period, and the plan in a note by plan.
 FIELDS = (
-    *PERIOD,
     Field("section", Cell.TEXT, "Section"),
     Field("item", Cell.TEXT, "Item"),
     Field("description", Cell.TEXT, "Description"),
@@ -55,12 +54,19 @@ FIELDS = (
 )
 
 
-def years_of(rows: Iterable[Sequence[Any]]) -> list[Year]:
-    """The disclosure report's rows, gathered into periods."""
+def years_of(rows: Iterable[Sequence[Any]], plan: str | None = None) -> list[Year]:
+    """The disclosure report's rows, gathered into periods: those of one plan, or those that name none."""
     found: dict[tuple[date, date], list[NoteEntry]] = {}
     for start, end, *cells in rows:
-        found.setdefault((start, end), []).append(NoteEntry(*cells))
+        entries, named = found.setdefault((start, end), []), cells[: -len(FIELDS)] or [None]
+        if named == [plan]:
+            entries.append(NoteEntry(*cells[-len(FIELDS) :]))
     return [Year(start, end, tuple(entries)) for (start, end), entries in found.items()]
+
+
+def plans_in(rows: Iterable[Sequence[Any]]) -> list[str]:
+    """The plans that the rows of a note by plan name, in order."""
+    return sorted({plan for _, _, plan, *cells in rows if len(cells) == len(FIELDS) and plan})
 
 
 def year_or_period(start: date, end: date) -> str:

@@ -16,6 +16,12 @@ from esoapp.reports.writers.text import figure
 _ADD = "Add to the note the tax that you expect to pay on net settlement (IFRS 2.52)."
 
 
+def entries(scope: NoteScope) -> Iterator[NoteEntry]:
+    """The tax paid on net settlement, and the tax expected."""
+    yield from paid(scope)
+    yield from expected(scope)
+
+
 def paid(scope: NoteScope) -> Iterator[NoteEntry]:
     """The tax paid for shares withheld, as in the journal.
 

@@ -15,7 +15,7 @@ from esoapp.reports.engine.labels import latest_known
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.snapshots import SnapshotCache
 
-PUBLISHED, NOT_ENTERED = "As published", "Not entered"
+PUBLISHED, NOT_ENTERED, NOT_ANALYSED = "As published", "Not entered", "Not analysed by plan"
 # Figures this many times apart suggest that one was typed in thousands.
 _SUSPICIOUS_RATIO = 20
 
@@ -41,7 +41,7 @@ class PublishedFigures:
         self._start, self._end, self._is_comparative = start, end, is_comparative
         first = snapshots.closed_periods[0]
         self.taken_over = first.until if first.taken_over else None
-        self._entity = _entity(query)
+        self._entity = own_entity(query)
         self._whole_note = not query.only or self._entity is not None
         renames = renames_between(snapshots.closed_period_of(end).version.as_of, latest_known(query))
         # A closed period can be asked for by a name that its entity no longer has.
@@ -150,7 +150,7 @@ class PublishedFigures:
         return calculated, None
 
 
-def _entity(query: Query) -> str | None:
+def own_entity(query: Query) -> str | None:
     """The entity whose own note this is."""
     match query.only:
         case [("entity", name)] if name:

@@ -1,7 +1,10 @@
 """One period of the note, and what its sections share."""
 
 from collections import Counter
+from collections.abc import Callable
+from copy import copy
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,17 +12,42 @@ from esoapp.accounting.awards.assignments import LABELS, assignments
 from esoapp.accounting.awards.missing_inputs import MissingLines
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup, run_starts
 from esoapp.accounting.base.column_table import Register
-from esoapp.accounting.book.book import Events
+from esoapp.accounting.book.book import Book, Events
 from esoapp.accounting.disclosure.movements import NewNames
 from esoapp.naming import grants_named
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
+from esoapp.reports.definitions.disclosure.charge import Charge
 from esoapp.reports.definitions.disclosure.entries import year_or_period
+from esoapp.reports.definitions.disclosure.narrative import Narrative
+from esoapp.reports.definitions.disclosure.plans import plan_codes
+from esoapp.reports.definitions.disclosure.published import DisclosedCharge, PublishedFigures
 from esoapp.reports.definitions.movements import Movements
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.engine.period_figures import PeriodFigures
+from esoapp.reports.engine.schedule import Figures
 
-_SCHEMES = {"emi": "EMI options", "csop": "CSOP options", "saye": "SAYE options"}
+
+class NoteSources(NamedTuple):
+    """What is worked out for a period before its sections are."""
+
+    disclosed: DisclosedCharge
+    published: PublishedFigures
+    diluted: Figures | None
+    loss: bool
+    narrative: Narrative
+    # The changes at which descriptions are read for this note, and at which they now stand.
+    labelled: int
+    latest: int
+
+
+class PlanScope(NamedTuple):
+    """One plan of a note by plan."""
+
+    name: str
+    # Its lines, in any version of the book.
+    holding: Callable[[Book], Mask]
+    charge: Charge
 
 
 class NoteScope:
@@ -28,7 +56,9 @@ class NoteScope:
     Masks and numbers are for the lines of `closing`. Sections add to `missing_inputs` and `warnings` as they go.
     """
 
-    def __init__(self, period: PeriodFigures, query: Query) -> None:
+    def __init__(self, period: PeriodFigures, query: Query, sources: NoteSources) -> None:
+        self.query, self.sources = query, sources
+        self.plan: PlanScope | None = None
         self.period, self.closing, self.book = period, period.closing, period.closing.book
         self.first, self.last = period.start.toordinal(), period.end.toordinal()
         self.noun, self.currency = year_or_period(period.start, period.end), company(query.as_of).currency
@@ -46,14 +76,16 @@ class NoteScope:
     @cached_property
     def plans(self) -> tuple[list[str], Ints]:
         """Their names, and each line's place among them. An award with no plan goes by its type."""
-        terms, row = self.book.lines.terms, self.closing.state.of(self.book.lines.terms_row)
-        codes, plan = {name: code for code, name in enumerate(terms.labels["plan"])}, terms["plan"][row]
-        schemes = [
-            (name, terms.says("scheme", scheme)[row] & ~self.share) for scheme, name in _SCHEMES.items()
-        ]
-        for name, chosen in (*schemes, ("Share awards", self.share), ("Options", ~self.share)):
-            plan[chosen & (plan == BLANK)] = codes.setdefault(name, len(codes))
-        return list(codes), plan
+        names, codes = plan_codes(self.book)
+        return names, codes[self.closing.lines]
+
+    def of_plan(self, name: str, holding: Callable[[Book], Mask], charge: Charge) -> "NoteScope":
+        """The scope of one plan, which adds to this one's warnings and missing inputs."""
+        part, chosen = copy(self), holding(self.book)[self.closing.lines]
+        part.plan = PlanScope(name, holding, charge)
+        part.here, part.existed = self.here & chosen, self.existed & chosen
+        part.plans = [name], np.zeros(len(chosen), np.int64)
+        return part
 
     def during(self, events: Events, table: str) -> Mask:
         """The period's events, and earlier ones that were recorded too late for the period before it."""

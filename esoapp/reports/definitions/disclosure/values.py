@@ -3,24 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, run_starts, sums
 from esoapp.accounting.base.column_table import ColumnTable
-from esoapp.accounting.base.days import as_date
+from esoapp.accounting.base.corrections import Correction
+from esoapp.accounting.base.days import NEVER, as_date
 from esoapp.accounting.disclosure.note_figures import grant_date_values, incremental_value
 from esoapp.messages import Message, uk_date
-from esoapp.models import Valuation
-from esoapp.register.tables.points import exact
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, mean_price, rounded
+from esoapp.reports.definitions.disclosure.inputs import ValueBasis, value_bases
 from esoapp.reports.definitions.disclosure.scope import NoteScope, sum_of_products
-from esoapp.reports.definitions.disclosure.wording import listed
+from esoapp.reports.definitions.disclosure.wording import DAYS_IN_A_YEAR, listed
+from esoapp.reports.engine.labels import HOW_TO_ASK
 from esoapp.reports.writers.text import figure
-from esoapp.valuation.engines.option import Option
-from esoapp.valuation.inputs.definitions import ValuationInputs
 from esoapp.valuation.inputs.labels import MODEL_LABELS
 
 # By item: its description, and the column of an entry that holds it.
@@ -34,7 +32,13 @@ INPUTS = {
     "exit_rate": ("Leavers each year after vesting", "percentage"),
     "exercise_multiple": ("Early exercise at this share of the exercise price", "percentage"),
 }
-ID_BATCH_SIZE = 500
+# As accounts name them. Every other model is a simulation.
+_MODEL_NAMES = {
+    "free_share": "Share price, less any dividends forgone",
+    "black_scholes": "Black-Scholes",
+    "employee": "Lattice",
+}
+_NO_MODEL = "[not entered]"
 MAX_SOURCES = 3
 
 
@@ -67,18 +71,17 @@ def _granted(scope: NoteScope, section: str, chosen: Mask) -> Iterator[NoteEntry
 
     ids, which = np.unique(found.valuation, return_inverse=True)
     weights = dict(zip(ids.tolist(), sums(which, units, len(ids)).tolist(), strict=True))
+    stored, as_of = [fact for fact in weights if fact != BLANK], scope.book.register.as_of
+    bases = dict(value_bases(stored, as_of, scope.sources.labelled))
+    # A note by plan is newer than the correction, so it has no old form to keep.
+    corrected = bool(scope.plan) or Correction.VALUATIONS_IN_THE_NOTE in scope.book.register.corrections
     totals: dict[str, list[Any]] = defaultdict(lambda: [0, 0])
-    models, sources, calculated = set(), set(), []
-    for fact, working in _workings([fact for fact in weights if fact != BLANK]):
-        basis = ValuationInputs.of(working)
-        for item, value in _inputs(basis, working["figures"]):
+    for fact, basis in bases.items():
+        for item, value in basis.inputs.items():
             totals[item][0] += value * weights[fact]
             totals[item][1] += weights[fact]
-        models.add(MODEL_LABELS.get(basis.model, basis.model))
-        stated = basis.inputs.get("volatility") or basis.inputs.get("volatility_curve")
-        # A source is the assumption's date and scope, and then the reason that was given for it.
-        sources.add(stated.source.partition(": ")[2] if stated else "")
-        calculated.append(fact)
+    if corrected and (life := _contractual_life(scope, rows, units)):
+        totals["contractual_life"] = life
     for item, (description, column) in INPUTS.items():
         if item in totals:
             value, weight = totals[item]
@@ -86,50 +89,69 @@ def _granted(scope: NoteScope, section: str, chosen: Mask) -> Iterator[NoteEntry
             yield NoteEntry(section, item, description, weight if weight < number else None, **cell)
 
     outside = np.zeros(len(chosen), bool)
-    outside[rows] = ~np.isin(found.valuation, calculated)
-    used = [*sorted(models), *(["Valued separately"] if outside.any() else [])]
+    outside[rows] = ~np.isin(found.valuation, [fact for fact, basis in bases.items() if basis.model])
+    models = {_model_name(basis, corrected) for basis in bases.values() if basis.model}
+    used = [*sorted(models), *([_NO_MODEL if corrected else "Valued separately"] if outside.any() else [])]
     yield NoteEntry(section, "models", "Valuation model", text="; ".join(used))
-    if reasons := [f"{each.rstrip('.')}." for each in sorted(sources - {""})[:MAX_SOURCES]]:
-        yield NoteEntry(section, "volatility_basis", "Basis of expected volatility", text=" ".join(reasons))
-    elif "volatility" in totals:
+    reasons = sorted({basis.volatility_reason for basis in bases.values()} - {""})[:MAX_SOURCES]
+    recorded = " ".join(f"{each.rstrip('.')}." for each in reasons)
+    if recorded and not corrected:
+        yield NoteEntry(section, "volatility_basis", "Basis of expected volatility", text=recorded)
+    elif "volatility" in totals and not _is_explained(scope):
+        # A reason is written for the audit trail, and its statistics do not belong in the accounts.
+        ask = Message(
+            "volatility_basis_missing",
+            "Add to the note how expected volatility was determined (IFRS 2.47(a)(ii)).",
+        )
+        scope.to_write.append(
+            ask + Message("volatility_reason", " The book records: {recorded}", recorded=recorded)
+            if recorded
+            else ask
+        )
+    if scope.sources.labelled < scope.sources.latest and bases != dict(
+        value_bases(stored, as_of, scope.sources.latest)
+    ):
         scope.to_write.append(
             Message(
-                "volatility_basis_missing",
-                "Add to the note how expected volatility was determined (IFRS 2.47(a)(ii)).",
+                "inputs_changed",
+                "The inputs to supplied fair values have changed since {end} was closed. {how_to_ask}",
+                end=scope.period.end,
+                how_to_ask=HOW_TO_ASK,
             )
         )
-    if outside.any():
+    elif outside.any():
         scope.to_write.append(
             Message(
                 "inputs_not_held",
-                "The book holds no model or inputs for {named}. Add them to the note from the valuer's report "
-                "(IFRS 2.47).",
+                "The book holds no model for {named}. Enter the model and its inputs from the valuer's report, as an "
+                "outside valuation on the grant date (IFRS 2.47).",
+                fix="valuations",
                 named=scope.named(outside),
             )
         )
 
 
-def _workings(ids: list[int]) -> Iterator[tuple[int, dict[str, Any]]]:
-    """A record is never edited, so its id finds what the book of any close saw."""
-    for first in range(0, len(ids), ID_BATCH_SIZE):
-        facts = Valuation.objects.filter(pk__in=ids[first : first + ID_BATCH_SIZE], working__isnull=False)
-        yield from ((fact, working) for fact, working in facts.values_list("id", "working") if working)
+def _contractual_life(scope: NoteScope, rows: Ints, units: Ints) -> list[Any]:
+    """The years from grant to expiry times the number granted, and that number, for the options that expire.
+
+    It comes from the terms, since a nil-cost option is valued as a share and a supplied value may give no term.
+    """
+    lines, at = scope.book.lines, scope.closing.lines[rows]
+    dated = ~lines.share[at] & (lines.expiry[at] < NEVER)
+    days = sum_of_products((lines.expiry[at] - lines.grant_date[at])[dated], units[dated])
+    return [days / DAYS_IN_A_YEAR, int(units[dated].sum())] if dated.any() else []
 
 
-def _inputs(basis: ValuationInputs, figures: dict[str, Any]) -> Iterator[tuple[str, Fraction]]:
-    """A curve counts as the one rate that equals it over the award's life."""
-    option = Option(basis.values)
-    values = option.values
-    yield "share_price", exact(values["spot"])
-    for name in ("volatility", "dividend_yield", "rate", "exit_rate", "exercise_multiple"):
-        if name in values:
-            yield name, exact(values[name])
-        elif f"{name}_curve" in values:
-            yield name, Fraction(option.flat(name, option.expected_term))
-    if "last_day" in values:
-        yield "contractual_life", Fraction(option.term)
-    if "expected_life" in figures:
-        yield "expected_life", Fraction(float(figures["expected_life"]))
+def _model_name(basis: ValueBasis, corrected: bool) -> str:
+    model = basis.model or ""
+    if not basis.calculated:
+        return model
+    return _MODEL_NAMES.get(model, "Monte Carlo") if corrected else MODEL_LABELS.get(model, model)
+
+
+def _is_explained(scope: NoteScope) -> bool:
+    plans = ("", scope.plan.name) if scope.plan else ("",)
+    return any(scope.sources.narrative.text("valuation", plan) for plan in plans)
 
 
 def modifications(scope: NoteScope) -> Iterator[NoteEntry]:

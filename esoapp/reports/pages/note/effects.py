@@ -1,16 +1,19 @@
 """The parts of the note about profit, liabilities, cash and earnings per share (IFRS 2.50-52, IAS 33)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from esoapp.web.reports.note.blocks import Block
-from esoapp.web.reports.note.figures import NoteFigures
-from esoapp.web.reports.note.tables import items, mixed_row, table, year_headings
+from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year
+from esoapp.reports.definitions.disclosure.published import NOT_ANALYSED
+from esoapp.reports.pages.note.blocks import Block, NoteCell, Row
+from esoapp.reports.pages.note.figures import NoteFigures
+from esoapp.reports.pages.note.tables import items, mixed_row, table, year_headings
 
 _SETTLED_NET = "Some awards are settled net: shares are withheld, and the holder's tax is paid in cash."
 
 
 def charge(note: NoteFigures) -> Iterator[Block]:
-    """The note's tables of the expense, and of the liabilities for cash-settled awards."""
+    """The note's table of the expense."""
     amounts = [("amount", note.money)]
     management = note.compared("key_management", "total", "amount")
     said = f"The charge includes {management} for key management personnel."
@@ -21,7 +24,45 @@ def charge(note: NoteFigures) -> Iterator[Block]:
         difference = _part(note, "opening_difference")
         said += f" It also includes {difference} from recalculating the cost that had been booked before."
     words = "The expense recognised for share-based payments, before employer's social security costs, was:"
-    yield table(note, "expense", amounts, f"Charge for the {note.noun}", words, footnote=said)
+    block = table(note, "expense", amounts, f"Charge for the {note.noun}", words, footnote=said)
+    if note.plans:
+        *parts, whole = block.rows
+        split = [replace(row, label=f"Of which {row.label.lower()}") for row in parts]
+        if not any(
+            each.amount for year in note.years for each in year.of("expense") if each.item == "cash_settled"
+        ):
+            known = all(year.of("expense")[0].amount is not None for year in note.years)
+            split, said = [], f"All of the charge is for equity-settled awards. {said}" if known else said
+        block = replace(block, rows=[*_plan_rows(note), whole, *split], footnote=said)
+    yield block
+    yield note.worded("charge")
+
+
+def _plan_rows(note: NoteFigures) -> Iterator[Row]:
+    """Each plan's charge. The largest takes any rounding difference, so that the rows add up to the total."""
+    columns = []
+    for place, year in enumerate(note.years):
+        whole, exact = _total(year), [_total(each.years[place]) for each in note.plans]
+        # The last row is for a charge that was booked before this book took over.
+        amounts = [*map(note.rounded, exact), note.rounded(whole - sum(exact))]
+        amounts[max(range(len(amounts)), key=lambda row: abs(amounts[row]))] += note.rounded(whole) - sum(
+            amounts
+        )
+        columns.append(amounts)
+    labels, years = [*(each.plan for each in note.plans), NOT_ANALYSED], year_headings(note)
+    for row, (label, *pennies) in enumerate(zip(labels, *columns, strict=True)):
+        if row < len(note.plans) or any(pennies):
+            texts = (note.shown(NoteEntry("expense", "", "", amount=each), "amount") for each in pennies)
+            yield Row(label, [NoteCell(text, year.css) for text, year in zip(texts, years, strict=True)])
+
+
+def _total(year: Year) -> int:
+    return getattr(year.find("expense", "total"), "amount", None) or 0
+
+
+def liabilities(note: NoteFigures) -> Iterator[Block]:
+    """The note's table of the liabilities for cash-settled awards."""
+    amounts = [("amount", note.money)]
     if note.has("liabilities", "amount"):
         words = f"At the end of the {note.noun}, the liabilities for cash-settled awards were:"
         yield table(note, "liabilities", amounts, "Liabilities", words)

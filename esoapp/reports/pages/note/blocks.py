@@ -1,4 +1,4 @@
-"""What the note's template is given."""
+"""What the note's page and its Word file are made from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +22,21 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Passage:
+    """Words that the company can replace with its own."""
+
+    name: str
+    plan: str
+    label: str
+    standard: str
+    own: str | None
+
+    @property
+    def text(self) -> str:
+        return self.own or self.standard
+
+
+@dataclass(frozen=True)
 class Block:
     """One part of the note: any of a heading, a paragraph and a table, in that order."""
 
@@ -34,3 +49,9 @@ class Block:
     columns: Sequence[NoteCell] = ()
     rows: Sequence[Row] = ()
     footnote: str = ""
+    # Those of its words that can be edited.
+    passages: Sequence[Passage] = ()
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return [line.strip() for line in self.words.splitlines() if line.strip()]

@@ -2,33 +2,41 @@
 
 from collections.abc import Iterator
 
-from esoapp.web.reports.note.blocks import Block, NoteCell, Row
-from esoapp.web.reports.note.figures import NoteFigures
-from esoapp.web.reports.note.tables import items, mixed_row, year_headings
+from esoapp.reports.pages.note.blocks import Block, NoteCell, Row
+from esoapp.reports.pages.note.figures import NoteFigures
+from esoapp.reports.pages.note.tables import items, mixed_row, year_headings
 
 
 def grants(note: NoteFigures) -> Iterator[Block]:
     """The note's tables of awards granted, with their fair values and the inputs to them."""
-    heading = f"Awards granted in the {note.noun}"
+    heading = "" if note.plan else f"Awards granted in the {note.noun}"
     for section, what in (("option_grants", "options"), ("share_grants", "share awards")):
         if entries := [each for each in items(note, section) if each.item != "volatility_basis"]:
             words = (
-                f"The fair value of the equity-settled {what} granted, and the inputs to it, were as follows. "
-                "Each is an average weighted by the number granted."
+                f"The weighted average fair value of the equity-settled {what} granted during the {note.noun}, and "
+                "the weighted average inputs used to measure it, were:"
             )
             rows = [mixed_row(note, each) for each in entries]
             columns = [NoteCell(year.text, f"{year.css} wide") for year in year_headings(note)]
+            label = f"{note.plan}: grants of {what}" if note.plan else f"Grants of {what}"
             partial = any(each.number and each.item != "number" for y in note.years for each in y.of(section))
             footnote = "An input is averaged over the awards whose valuation used it." if partial else ""
-            if basis := note.years[0].find(section, "volatility_basis"):
-                footnote += f" Expected volatility was determined as follows. {basis.text}"
-            yield Block(heading, words, f"Grants of {what}", columns=columns, rows=rows, footnote=footnote)
+            yield Block(heading, words, label, columns=columns, rows=rows, footnote=footnote)
             heading = ""
     if note.has("other_grants", "number"):
         number = note.compared("other_grants", "number", "number")
         yield Block(heading, f"The number of cash-settled or intrinsic-value awards granted was {number}.")
     elif heading:
         yield Block(heading, f"No awards were granted in either {note.noun}.")
+
+
+def valuation(note: NoteFigures) -> Iterator[Block]:
+    """The note's account of how the inputs were determined (IFRS 2.47(a)(ii)), which is the company's to write."""
+    quoted = dict.fromkeys(
+        each.text or "" for each in note.years[0].entries if each.item == "volatility_basis"
+    )
+    standard = " ".join(["Expected volatility was determined as follows.", *quoted]) if quoted else ""
+    yield note.worded("valuation", standard, "Basis of valuation" if note.by_plan and not note.plan else "")
 
 
 def modifications(note: NoteFigures) -> Iterator[Block]:
@@ -45,7 +53,8 @@ def modifications(note: NoteFigures) -> Iterator[Block]:
         for each in year.of("modifications")
     ]
     if not rows:
-        yield Block("Modifications", f"No awards were modified in either {note.noun}.")
+        # The heading is needed only if the company has something to say.
+        yield note.worded("modifications", heading="Modifications")
         return
     words = (
         "The incremental fair value is the fair value of the modified award less that of the original, both "
@@ -57,3 +66,4 @@ def modifications(note: NoteFigures) -> Iterator[Block]:
         NoteCell(f"Incremental fair value {note.money}"),
     ]
     yield Block("Modifications", words, "Modifications", columns=columns, rows=rows)
+    yield note.worded("modifications")

@@ -5,9 +5,15 @@ from decimal import Decimal
 
 from esoapp.accounting.disclosure.movements import GOINGS
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year
-from esoapp.web.reports.note.blocks import Block, NoteCell, Row
-from esoapp.web.reports.note.figures import NoteFigures
+from esoapp.reports.definitions.disclosure.values import INPUTS
+from esoapp.reports.pages.note.blocks import Block, NoteCell, Row
+from esoapp.reports.pages.note.figures import NoteFigures
 
+_LABELS = {
+    "adjusted": "Adjustments",
+    "exit_rate": "Annual leaver rate after vesting",
+    "exercise_multiple": "Share price at early exercise, as a percentage of the exercise price",
+}
 _TOTALS = ("total", "closing")
 # Elsewhere, rows of words go below the figures.
 _OWN_ORDER = ("dilution", "expense", "liabilities")
@@ -36,7 +42,7 @@ def table(
                 for place, entry in enumerate(entries)
                 for name, _ in columns
             ]
-            rows.append(Row(each.description, cells, each.item in _TOTALS))
+            rows.append(Row(_label(note, each), cells, each.item in _TOTALS))
     years = year_headings(note)
     headings = [NoteCell(text, year.css) for year in years for _, text in columns]
     return Block(heading, words, label or heading, years, len(columns), headings, rows, footnote)
@@ -50,8 +56,12 @@ def year_headings(note: NoteFigures) -> list[NoteCell]:
 def items(note: NoteFigures, section: str) -> list[NoteEntry]:
     """The entries of a section: one for each item that either year has."""
     entries = list({each.item: each for year in note.years for each in year.of(section)}.values())
+    # The current period's description wins.
+    entries = [note.years[0].find(section, each.item) or each for each in entries]
     if section == "price_bands":
         entries.sort(key=lambda each: Decimal(each.item.removeprefix("from_").replace("total", "inf")))
+    if section.endswith("_grants"):
+        entries.sort(key=lambda each: [*INPUTS].index(each.item) if each.item in INPUTS else -1)
     return sorted(entries, key=lambda each: each.text is not None and section not in _OWN_ORDER)
 
 
@@ -64,8 +74,18 @@ def mixed_row(note: NoteFigures, of: NoteEntry) -> Row:
         column = next((name for name in kinds if entry and getattr(entry, name) is not None), "number")
         with_unit = column in ("price", "years")
         text = note.said(year, of.section, of.item, column) if with_unit else note.shown(entry, column)
-        cells.append(NoteCell(text, _css(place)))
-    return Row(of.description, cells)
+        cells.append(NoteCell("Nil" if text == "nil" else text, _css(place)))
+    return Row(_label(note, of), cells)
+
+
+def _label(note: NoteFigures, entry: NoteEntry) -> str:
+    """A row's label as accounts word it. A file keeps the plain description."""
+    if not entry.section.endswith("movements"):
+        return _LABELS.get(entry.item, entry.description)
+    if entry.item in ("opening", "closing", "exercisable"):
+        what = "Exercisable" if entry.item == "exercisable" else "Outstanding"
+        return f"{what} at {note.day(closing=entry.item != 'opening')}"
+    return _LABELS.get(entry.item, entry.description)
 
 
 def _cast(note: NoteFigures, year: Year, entry: NoteEntry | None) -> NoteEntry | None:

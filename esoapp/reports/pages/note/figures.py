@@ -1,13 +1,16 @@
 """The note's figures, rounded and formatted for a table or for a sentence."""
 
-from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from esoapp.messages import uk_date
-from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year, year_or_period
+from esoapp.reports.base.definition import Report
+from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year, plans_in, year_or_period, years_of
+from esoapp.reports.definitions.disclosure.narrative import Narrative, passage_label
 from esoapp.reports.definitions.disclosure.published import NOT_ENTERED
 from esoapp.reports.definitions.disclosure.wording import currency_symbol
+from esoapp.reports.pages.note.blocks import Block, Passage
 from esoapp.reports.writers.text import figure
 
 # By name: the label of the choice, and the pennies in the last digit shown.
@@ -16,6 +19,9 @@ ROUNDINGS = {
     "thousands": ("Thousands", 100_000),
     "exact": ("Exact", 1),
 }
+USUAL_ROUNDING = "units"
+# Counted from the end of a row, which may or may not name a plan.
+_PRICE = NoteEntry._fields.index("price") - len(NoteEntry._fields)
 _NIL = "\N{EN DASH}"
 # In brackets, as a gap in a draft is, so that it is not published by mistake.
 _UNKNOWN = "[not\N{NO-BREAK SPACE}entered]"
@@ -24,17 +30,42 @@ _UNKNOWN = "[not\N{NO-BREAK SPACE}entered]"
 class NoteFigures:
     """The note's figures for each year, with methods that round and format them."""
 
-    def __init__(self, years: Sequence[Year], currency: str, rounding: str) -> None:
-        """The current period comes first."""
-        self.years, self._step = years, ROUNDINGS[rounding][1]
+    def __init__(self, report: Report, narrative: Narrative, rounding: str, plan: str | None = None) -> None:
+        """The whole company's figures, or in a note by plan one plan's. The current period comes first."""
+        assert report.caption
+        self._report, self._narrative, self._rounding = report, narrative, rounding
+        self.plan, currency = plan or "", report.caption.currency
+        self.by_plan = any(field.name == "plan" for field in report.fields)
+        self.years = years = years_of(report.rows, plan)
+        self._step = ROUNDINGS[rounding][1]
         self._symbol = currency_symbol(currency)
         # For the headings of prices, and of amounts.
         self.unit = self._symbol.strip()
         self.money = self.unit + ("\N{RIGHT SINGLE QUOTATION MARK}000" if rounding == "thousands" else "")
         self.noun = year_or_period(years[0].start, years[0].end)
         self.names = [str(year.end.year) if self.noun == "year" else uk_date(year.end) for year in years]
-        dearest = max((each.price or 0 for year in years for each in year.entries), default=0)
+        dearest = max((row[_PRICE] or 0 for row in report.rows), default=0)
         self._places = 4 if rounding == "exact" or dearest < 1 else 2
+
+    @cached_property
+    def plans(self) -> list["NoteFigures"]:
+        """Each plan's figures, in a note by plan."""
+        names = plans_in(self._report.rows)
+        return [NoteFigures(self._report, self._narrative, self._rounding, name) for name in names]
+
+    def passage(self, name: str, standard: str = "", plan: str | None = None) -> Passage:
+        plan = self.plan if plan is None else plan
+        return Passage(name, plan, passage_label(name, plan), standard, self._narrative.text(name, plan))
+
+    def worded(self, name: str, standard: str = "", heading: str = "") -> Block:
+        """A block of words that the company can replace. With no words it has no heading."""
+        passage = self.passage(name, standard)
+        return Block(heading if passage.text else "", passage.text, passages=[passage])
+
+    def day(self, *, closing: bool) -> str:
+        """The first or the last day, such as "1 January", where that is the same in both periods."""
+        days = {f"{day.day} {day:%B}" for year in self.years for day in [year.end if closing else year.start]}
+        return days.pop() if len(days) == 1 else f"the {'end' if closing else 'start'} of the {self.noun}"
 
     def has(self, section: str, column: str) -> bool:
         return any(getattr(each, column) for year in self.years for each in year.of(section))
@@ -59,7 +90,7 @@ class NoteFigures:
             return _UNKNOWN
         if entry is None or getattr(entry, column) is None:
             return "nil" if column in ("number", "amount") else "none"
-        if (text := self.shown(entry, column)) == _NIL:
+        if (text := self.shown(entry, column)) in (_NIL, "Nil"):
             return "nil"
         if column == "years":
             return f"{text} years"
@@ -80,7 +111,7 @@ class NoteFigures:
             case "number":
                 return figure(Decimal(value), 0, 0) if value else _NIL
             case "price":
-                return figure(value, self._places, self._places) if value else _NIL
+                return figure(value, self._places, self._places) if value else "Nil"
             case "years":
                 return figure(value, 1, 1)
             case "percentage":
