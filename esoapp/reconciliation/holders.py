@@ -63,7 +63,9 @@ class HolderMatcher:
         if reference in self._former:
             return [self._former[reference]]
         # A spreadsheet turns 0042 into 42. But where the file has both, they are two people.
-        if twins := [each for each in self._directory.alike(reference) if each not in self._listed]:
+        if twins := [
+            each for each in self._directory.alike(reference.removesuffix(".0")) if each not in self._listed
+        ]:
             self._guesses += [f"{reference} as {twins[0]}"] if len(twins) == 1 else []
             return twins
         namesakes = self._directory.named(name or reference)

@@ -39,6 +39,7 @@ COLUMNS = {
         *_optional("leaving_date"),
         Column("start_date", Kind.DATE, "Start date"),
         Column("status", Kind.TEXT, "Status"),
+        Column("active", Kind.FLAG, "Is active"),
     ),
     FileKind.TRIAL_BALANCE: (
         Column("account", Kind.TEXT, "Account code"),

@@ -9,6 +9,7 @@ from esoapp.problems import Problem, Refused
 from esoapp.reconciliation.reading import read_file
 from esoapp.reconciliation.result import FileKind, Reconciliation, ReconciliationRequest
 from esoapp.reconciliation.trial_balance import compare_trial_balance
+from esoapp.register.queries.directory import has_grants
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
 
@@ -19,6 +20,8 @@ def reconcile_file(name: str, data: bytes, request: ReconciliationRequest) -> Re
     from esoapp.reconciliation.balances import compare_balances
     from esoapp.reconciliation.staff import compare_staff
 
+    if not has_grants():
+        raise Refused(Message("nothing_to_compare", "The book has no grants to compare a file with."))
     as_of, day = latest_change(), request.day
     kind, reading = read_file(name, data, request, company(as_of).currency)
     if kind is FileKind.TRIAL_BALANCE:

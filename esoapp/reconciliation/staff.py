@@ -1,5 +1,6 @@
 """HR's list of staff against the holders whom the book has in service."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -39,6 +40,9 @@ _GONE = (
     "deceased, ended"
 )
 _HAS_LEFT = {word_key(word): words is _GONE for words in (_CURRENT, _GONE) for word in words.split(",")}
+_ABOUT_LEAVING = re.compile(
+    r"leaver|leaving|\bleft\b|terminat|\bexit|\bend(ed)?\b|active|separat", re.IGNORECASE
+)
 
 
 class _Entry(NamedTuple):
@@ -86,6 +90,10 @@ def _entries(reading: SheetReading, day: date) -> Iterator[_Entry]:
         reading.columns.get(name, blank) for name in ("leaving_date", "start_date")
     ]
     statuses: Sequence[str | None] = reading.columns.get("status", blank)
+    if "active" in reading.columns:
+        flags = zip(reading.columns["active"], statuses, strict=True)
+        statuses = ["left" if active is False else status for active, status in flags]
+    _check_unused_headings(reading)
     for leaving, started, status, row in zip(*columns, statuses, reading.numbers, strict=True):
         if leaving and started and leaving < started <= day:
             # The date is from an earlier spell of employment.
@@ -97,6 +105,17 @@ def _entries(reading: SheetReading, day: date) -> Iterator[_Entry]:
         yield _Entry(bool(has_left), leaving, started, row)
     if reading.errors:
         raise Refused(reading.errors)
+
+
+def _check_unused_headings(reading: SheetReading) -> None:
+    """If the only column that says who has left were passed over, its leavers would pass for current staff."""
+    if reading.columns.keys().isdisjoint({"leaving_date", "status", "active"}):
+        message = Message(
+            "leavers_unread", "may say who has left; head it Leaving date or Status, or else remove it"
+        )
+        for use in reading.uses:
+            if not use.column and _ABOUT_LEAVING.search(use.heading.replace("_", " ")):
+                reading.error(message, reading.header_row, use.heading)
 
 
 def _precedence(entry: _Entry) -> tuple[bool, date]:

@@ -13,6 +13,7 @@ from esoapp.importing.cells.raw import word_key
 from esoapp.importing.formats.holders.names import loose_reference
 from esoapp.importing.sheets.import_result import SheetReading
 from esoapp.messages import Message
+from esoapp.models import OpeningBalance
 from esoapp.naming import abbreviated_list
 from esoapp.problems import Problem, Refused
 from esoapp.reconciliation.result import FILE_ROW, Comparison, Difference
@@ -73,6 +74,7 @@ class _Account:
 def compare_trial_balance(reading: SheetReading, day: date, as_of: int, entity: str | None) -> Comparison:
     """The share plans' own accounts whose balance in the ledger is not what the journal has posted."""
     year_start, _ = financial_year(day, company(as_of).year_end)
+    _check_opening_balances(reading, year_start, day, as_of)
     chart, accounts = ChartOfAccounts(as_of), defaultdict[str, _Account](_Account)
     posted = _posted(year_start, day, as_of, entity)
     for purpose in DEFAULT_ACCOUNTS:
@@ -114,6 +116,28 @@ def compare_trial_balance(reading: SheetReading, day: date, as_of: int, entity: 
     return Comparison(FIELDS, differences, compared, "account", list(_notes(year_start, others)), others)
 
 
+def _check_opening_balances(reading: SheetReading, year_start: date, day: date, as_of: int) -> None:
+    """The book knows what was booked by the day of its opening balances, and not when."""
+    opened = OpeningBalance.objects.known_at(as_of).values_list("date", flat=True).first()
+    if opened and day < opened:
+        message = Message(
+            "before_opening_balances",
+            "cannot be compared at {day}, because the book's opening balances are at {opened}",
+            day=day,
+            opened=opened,
+        )
+        raise Refused([Problem(message, reading.source)])
+    if opened and year_start <= opened:
+        reading.warn(
+            Message(
+                "year_of_opening_balances",
+                "is for the year of the opening balances at {opened}. The book does not know how much of them "
+                "was booked in earlier years, so the expense may differ for that reason",
+                opened=opened,
+            )
+        )
+
+
 def _notes(year_start: date, others: list[Difference]) -> Iterator[str]:
     yield Message(
         "year_to_date",
@@ -144,7 +168,7 @@ def _posted(year_start: date, day: date, as_of: int, entity: str | None) -> Coun
 def _add_ledger(reading: SheetReading, accounts: dict[str, _Account]) -> None:
     """A row is known by its code, or by its name where it has no code. Rows for one account are added together."""
     listed = set(reading.columns.get("account", ()))
-    # A spreadsheet turns 0910 into 910.
+    # A spreadsheet turns 0910 into 910, or 910.0.
     by_code = {loose_reference(code): account for code, account in accounts.items() if code not in listed}
     by_name = {word_key(account.name): account for account in accounts.values()}
     for number, row in zip(reading.numbers, reading.rows(), strict=True):
@@ -155,7 +179,7 @@ def _add_ledger(reading: SheetReading, accounts: dict[str, _Account]) -> None:
             within = found["last"] or found["first"]
             code = within if within in accounts or any(map(str.isdigit, within)) else code
         if code:
-            account = accounts.get(code) or by_code.get(loose_reference(code))
+            account = accounts.get(code) or by_code.get(loose_reference(code.removesuffix(".0")))
         else:
             account = by_name.get(word_key(name.rpartition(":")[2]))
         if account:

@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db.models import F
 
 from esoapp.cli import run
-from esoapp.closing.closes import close
+from esoapp.closing.closes import ReopenBooks, close
 from esoapp.evidence.attachments import content_of
 from esoapp.models import Attachment, ReconciliationUpload
 from esoapp.problems import Refused
@@ -113,6 +113,7 @@ def test_a_title_of_another_day_is_warned_of():
         ("grant,holder,outstanding\nG1,E1,5\nTotal,,6", "total_differs"),
         ("grant,holder,outstanding", "no_rows"),
         ("grant,holder,quantity\nG1,E1,5", "unknown_reconciliation"),
+        ("holder,Date of termination\nE1,1/1/2022", "leavers_unread"),
         ("holder,status\nE1,Q", "unknown_status"),
         ("account,debit,credit\n6420,$5,", "other_currency"),
     ],
@@ -143,12 +144,17 @@ def test_a_staff_list(rows, expected):
     assert differences(text, "holder") == expected
 
 
+def test_a_staff_list_may_have_a_flag_for_those_who_are_active():
+    assert differences("Staff no,Active\nE1,Y\nE2,N\n42.0,Y", "holder") == [("E2", "leaver_missing")]
+
+
 # 2021 costs 9,000 + 600. 2022 costs 6,000, less 3,000 reversed for E3. So the reserve is 12,600.
 @pytest.mark.parametrize(
     "text",
     [
         "N/C,Name,Debit,Credit\n910,Reserve,,12600\n3000,Capital,,5\n6420,Charge,3000.00,\n,Totals:,3000,12605",
         'Account,Debit,Credit,YTD Debit,YTD Credit\nReserve (0910),,500,,"12,600.00"\nCharge (6420),500,,3000,',
+        "Code,Balance\n910.0,-12600\n6420.0,3000",
         "Account,Balance\nOption reserve,(12600)\nStaff:Share option charge,3000",
         'Nominal code,Closing balance\n0910,"12,600.00 Cr"\n6420,1000.00 Dr\n6420,2000.00 Dr',
     ],
@@ -163,6 +169,16 @@ def test_a_trial_balance_differs_by_a_penny_or_an_account():
         ("0910", -1260000, 1260000, "account_not_in_file"),
         ("6420", 300000, 1, "balance_differs"),
     ]
+
+
+def test_a_trial_balance_is_not_compared_before_the_opening_balances():
+    execute(ReopenBooks(date(2021, 12, 31)), author("To take over"))
+    enter(opening_balances="date,grant,cumulative_expense\n2022-01-31,G1,9000\n2022-01-31,G2,600")
+    found = reconciled("account,balance\n910,-12600")
+    assert [each.cells["account"] for each in found.comparison.differences] == ["6420"]
+    assert [warning.code for warning in found.warnings] == ["year_of_opening_balances"]
+    with pytest.raises(Refused, match="opening balances are at 2022-01-31"):
+        reconciled("account,balance\n910,-1", day=date(2021, 12, 31))
 
 
 def test_a_subsidiarys_trial_balance_has_a_contribution_and_no_reserve():
