@@ -49,9 +49,11 @@ def _record(folder, tables):
 def _keep_the_books(scratch):
     from django.utils import timezone
 
+    from esoapp.evidence.attachments import AttachFiles
     from esoapp.models import Account
+    from esoapp.register.commands.execution import execute
     from esoapp.register.corrections.rename import rename
-    from esoapp.register.store.changes import Author
+    from esoapp.register.store.changes import Author, AuthorKind
 
     _record(scratch / "history", facts.HISTORY)
     esoapp("value")
@@ -65,6 +67,8 @@ def _keep_the_books(scratch):
     _record(scratch / "after reopening", facts.AFTER_REOPENING)
     esoapp("close", "2022-12-31")
     _record(scratch / "still open", facts.STILL_OPEN)
+    sample = Author("sample", timezone.now(), kind=AuthorKind.COMMAND_LINE)
+    execute(AttachFiles([("minute.txt", b"A made-up board minute.")], change_id=1), sample)
     rename("plan", "Phantom", "Cash rights", Author("sample", timezone.now(), "The plan's proper name"))
     account = Account(email=EMAIL, name="Ada Sample", role="administrator")
     account.set_password(PASSWORD)
