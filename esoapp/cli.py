@@ -96,15 +96,20 @@ def _run_in_company(name: str | None, arguments: list[str]) -> None:
     from esoapp.companies.summaries import refresh_summary
     from esoapp.database.connections import visiting
     from esoapp.database.context import FIRST_BOOK
-    from esoapp.management.upgrade import prepare_company, prepare_database
+    from esoapp.database.creation import book_exists
+    from esoapp.management.company_option import naming
+    from esoapp.management.upgrade import prepare_company, prepare_database, require_book
 
     prepare_database()
     book = FIRST_BOOK
     if name is not None:
         company = find_company(name)
-        prepare_company(company)
+        # A restore is what puts a missing book back.
+        if arguments[0] != "restore" or company.is_first or book_exists(company.book):
+            require_book(company)
+            prepare_company(company)
         book = company.book
-    with visiting(book):
+    with visiting(book), naming(name is not None):
         execute_from_command_line(["esoapp", *arguments])
         refresh_summary()
 

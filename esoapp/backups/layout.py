@@ -10,7 +10,7 @@ from django.apps.registry import Apps
 from django.db import models
 from django.db.migrations.recorder import MigrationRecorder
 
-from esoapp.database.context import book_connection
+from esoapp.database.context import book_connection, serves_installation
 from esoapp.models import ApiToken, CacheEntry, ExportPiece
 
 FORMAT = "esoapp backup 1"
@@ -29,6 +29,15 @@ def kept_models(apps: Apps = current_apps) -> dict[str, type[models.Model]]:
         if model._meta.managed and not model._meta.proxy
         if model._meta.app_label not in REMADE_APPS and model._meta.label not in _PASSING
     }
+
+
+def replaced_tables(*, book_only: bool) -> list[str]:
+    """The tables that a restore empties: those that a backup holds, and those whose rows depend on them."""
+    return [
+        model._meta.db_table
+        for model in (*kept_models().values(), *map(current_apps.get_model, _PASSING))
+        if model is not CacheEntry and not (book_only and serves_installation(model))
+    ]
 
 
 def stored_fields(model: type[models.Model]) -> "dict[str, models.Field[Any, Any]]":

@@ -12,8 +12,10 @@ from zipfile import ZipFile
 from django.db.migrations.loader import MigrationLoader
 
 from esoapp.backups import layout
-from esoapp.database.context import book_connection
+from esoapp.backups.contents import Contents
+from esoapp.database.context import FIRST_BOOK, book_connection, current_book
 from esoapp.problems import Refused
+from esoapp.register.store.company import company
 
 # Release 0.1.0 listed only its own migrations. These are where the libraries that it was pinned to stood.
 _FIRST_LIBRARY_MIGRATIONS = {
@@ -34,15 +36,22 @@ class Manifest:
     migrations: frozenset[tuple[str, str]]
     # Whether this release has migrations that the backup's tables have not had.
     is_behind: bool
+    contents: Contents
+    # The book that it was made from, and that company's name. An early backup gives no name.
+    book: str
+    company: str
 
 
-def write_manifest(archive: ZipFile, tables: dict[str, Any], now: datetime) -> None:
+def write_manifest(archive: ZipFile, tables: dict[str, Any], now: datetime, contents: Contents) -> None:
     """Adds the manifest to a backup, with this release's version and migrations."""
     libraries = layout.applied_migrations()
     manifest = {
         "format": layout.FORMAT,
         "release": version("esoapp"),
         "made": now.isoformat(),
+        "contents": contents.value,
+        "book": current_book(),
+        "company": company().name,
         "migrations": libraries.pop("esoapp"),
         "library_migrations": libraries,
         "tables": tables,
@@ -68,7 +77,13 @@ def read_manifest(archive: ZipFile, path: Path) -> Manifest:
         raise later
     latest = {key for key in graph.leaf_nodes() if key[0] not in layout.REMADE_APPS}
     return Manifest(
-        datetime.fromisoformat(stored["made"]), stored["tables"], migrations, not latest <= migrations
+        datetime.fromisoformat(stored["made"]),
+        stored["tables"],
+        migrations,
+        not latest <= migrations,
+        Contents(stored.get("contents", Contents.STANDALONE)),
+        stored.get("book", FIRST_BOOK),
+        stored.get("company", ""),
     )
 
 

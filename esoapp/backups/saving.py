@@ -18,6 +18,7 @@ from django.db.models.functions import Cast, Length
 from django.utils.duration import duration_iso_string
 
 from esoapp.backups import layout
+from esoapp.backups.contents import Contents, usual_contents
 from esoapp.backups.manifest import write_manifest
 from esoapp.batching import batched
 from esoapp.database.context import book_atomic, book_connection
@@ -27,37 +28,44 @@ MAX_ROWS_A_LINE = 5000
 _BULK_A_LINE = 4_000_000
 
 
-def back_up(path: Path, now: datetime) -> int:
-    """Writes a backup and returns its number of rows.
+def back_up(path: Path, now: datetime, contents: Contents | None = None) -> int:
+    """Writes a backup of the current company, and returns its number of rows."""
+    with whole_or_not_at_all(path) as file:
+        return write_backup(file, now, contents or usual_contents())
 
-    The file appears whole or not at all, and only its owner can read it.
-    """
+
+@contextmanager
+def whole_or_not_at_all(path: Path) -> Iterator[IO[bytes]]:
+    """A file that appears only once it is whole, and that only its owner can read."""
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".esoapp-") as folder:
             draft = Path(folder, "backup")
             draft.touch(mode=0o600)
             with draft.open("wb") as file:
-                rows = _write(file, now)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
     except OSError as error:
         raise Refused(f"{path} could not be written: {error.strerror}.") from None
-    return rows
 
 
-def _write(file: IO[bytes], now: datetime) -> int:
+def write_backup(file: IO[bytes], now: datetime, contents: Contents) -> int:
+    """Writes a backup of the current company to an open file, and returns its number of rows."""
     with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive, _snapshot():
-        tables = {name: _write_table(archive, name, model) for name, model in layout.kept_models().items()}
-        write_manifest(archive, tables, now)
+        tables = {
+            name: _write_table(archive, name, contents.rows(model))
+            for name, model in layout.kept_models().items()
+        }
+        write_manifest(archive, tables, now, contents)
     return sum(table["rows"] for table in tables.values())
 
 
-def _write_table(archive: ZipFile, name: str, model: type[models.Model]) -> dict[str, Any]:
-    fields = layout.stored_fields(model)
+def _write_table(archive: ZipFile, name: str, kept: models.QuerySet[Any]) -> dict[str, Any]:
+    fields = layout.stored_fields(kept.model)
     cells = [models.ExpressionWrapper(models.F(f.attname), layout.plain_field(f)) for f in fields.values()]
-    size = _rows_a_line(model)
-    rows = model._base_manager.order_by("pk").values_list(*cells).iterator(chunk_size=size)
+    size = _rows_a_line(kept)
+    rows = kept.order_by("pk").values_list(*cells).iterator(chunk_size=size)
     count = 0
     with archive.open(layout.entry_name(name), "w", force_zip64=True) as entry:
         for batch in batched(rows, size):
@@ -66,16 +74,14 @@ def _write_table(archive: ZipFile, name: str, model: type[models.Model]) -> dict
     return {"columns": list(fields), "rows": count}
 
 
-def _rows_a_line(model: type[models.Model]) -> int:
+def _rows_a_line(kept: models.QuerySet[Any]) -> int:
     """A binary or JSON cell can be a whole file, or blank in every one of a million rows."""
     lengths = [
         Length(Cast(field.attname, models.TextField()) if kind == "JSONField" else field.attname)
-        for field in layout.stored_fields(model).values()
+        for field in layout.stored_fields(kept.model).values()
         if (kind := field.get_internal_type()) in {"BinaryField", "JSONField"}
     ]
-    longest: int = sum(
-        model._base_manager.aggregate(longest=models.Max(each))["longest"] or 0 for each in lengths
-    )
+    longest: int = sum(kept.aggregate(longest=models.Max(each))["longest"] or 0 for each in lengths)
     return min(MAX_ROWS_A_LINE, _BULK_A_LINE // (longest + 1) + 1)
 
 

@@ -24,12 +24,12 @@ def create_book(book: str) -> None:
     assert is_company_book(book)
     if connections[FIRST_BOOK].vendor == "sqlite":
         _file_of(book).parent.mkdir(mode=0o700, exist_ok=True)
-        _file_of(book).touch(mode=0o600, exist_ok=False)
+        _file_of(book).touch(mode=0o600)
     with visiting(book), schema_transaction():
         connection = book_connection()
         with connection.schema_editor() as editor:
             if connection.vendor == "postgresql":
-                editor.execute(f"CREATE SCHEMA {book}")
+                editor.execute(f"CREATE SCHEMA IF NOT EXISTS {book}")
             recorded = MigrationRecorder.Migration
             for model in (*apps.get_models(), recorded):
                 if model._meta.managed and not model._meta.proxy:
@@ -37,6 +37,14 @@ def create_book(book: str) -> None:
         recorded.objects.using(book).bulk_create(
             recorded(app=app, name=name) for app, name in known_migrations()
         )
+
+
+def book_exists(book: str) -> bool:
+    """Whether a company's database is there and has its tables."""
+    if connections[FIRST_BOOK].vendor == "sqlite" and not _file_of(book).exists():
+        return False
+    with visiting(book):
+        return MigrationRecorder(book_connection()).has_table()
 
 
 def drop_book(book: str) -> None:

@@ -1,6 +1,8 @@
 """`--company`, which is read before the command's own arguments so that every command has it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from esoapp.problems import Refused
 
@@ -8,6 +10,8 @@ FLAG = "--company"
 HELP = f"{FLAG} NAME chooses the company, where there are several. Without it, the first is used."
 # The commands that no one company could be meant for.
 WHOLE_INSTALLATION = {"companies", "demo", "worker"}
+
+_named = ContextVar("company_named", default=False)
 
 
 def split_company(arguments: Sequence[str]) -> tuple[str | None, list[str]]:
@@ -28,3 +32,18 @@ def split_company(arguments: Sequence[str]) -> tuple[str | None, list[str]]:
     if len(named) > 1 or any(not name.strip() or name.startswith("-") for name in named):
         raise Refused(f"Give {FLAG} once, followed by a company's name. `esoapp companies list` shows them.")
     return (named[0] if named else None), rest
+
+
+@contextmanager
+def naming(named: bool) -> Iterator[None]:
+    """A block in which `company_was_named` gives that answer."""
+    token = _named.set(named)
+    try:
+        yield
+    finally:
+        _named.reset(token)
+
+
+def company_was_named() -> bool:
+    """Whether the running command was given `--company`, which can name the first."""
+    return _named.get()

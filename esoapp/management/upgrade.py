@@ -17,6 +17,7 @@ from django.utils import timezone
 from esoapp.companies.summaries import refresh_summary
 from esoapp.database.connections import visiting
 from esoapp.database.context import FIRST_BOOK, advisory_key, book_connection, current_book
+from esoapp.database.creation import book_exists
 from esoapp.database.schema import schema_version
 from esoapp.database.sequences import advance_sequences
 from esoapp.models import Tenant
@@ -46,12 +47,20 @@ def prepare_company(company: Tenant) -> None:
     if company.is_first or company.schema == schema_version():
         return
     with visiting(company.book):
-        if not _holds_a_book():
-            raise Refused(f"The book of {company.name} is missing. Restore it from a backup.")
+        require_book(company)
         prepare_database()
         refresh_summary()
     company.schema = schema_version()
     company.save(update_fields=["schema"])
+
+
+def require_book(company: Tenant) -> None:
+    """Raises `Refused` if a company's database has gone, so that it is never taken for a new and empty one."""
+    if not company.is_first and not book_exists(company.book):
+        raise Refused(
+            f"The book of {company.name} ({company.book}) is missing. Put it back, or load a backup with "
+            f"`esoapp restore FILE --company {company.slug}`."
+        )
 
 
 def prepare_companies() -> list[Problem]:

@@ -4,8 +4,11 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandParser
 
+from esoapp.backups.everything import holds_everything, own_part, restore_everything
 from esoapp.backups.restoring import RestoreBackup
 from esoapp.management.base import BookCommand
+from esoapp.management.company_option import company_was_named
+from esoapp.management.upgrade import prepare_companies
 from esoapp.register.commands.execution import execute
 
 
@@ -21,7 +24,19 @@ class Command(BookCommand):
         )
 
     def handle(self, *, path: Path, replace: bool, **_: Any) -> None:
-        restored = execute(RestoreBackup(path, replace, keep_in=settings.HOME / "backups"), self.author())
+        keep_in = settings.HOME / "backups"
+        if holds_everything(path) and not company_was_named():
+            # One that is missing cannot be upgraded, and is about to be put back.
+            prepare_companies()
+            totals = restore_everything(path, self.author(), replace=replace, keep_in=keep_in)
+            if replace:
+                self.say(f"Any book that was replaced is saved in {keep_in}")
+            self.say(f"Restored every company ({totals.companies:,}), in {totals.rows:,} rows.")
+            return
+        with own_part(path) as part:
+            restored = execute(RestoreBackup(part, replace, keep_in), self.author())
+        if restored.accounts_left_out:
+            self.say("The backup's accounts were left out, because those here serve every company.")
         if restored.replaced:
             self.say(f"The book that was here is saved as {restored.replaced}")
         self.say(f"Restored {restored.rows:,} rows.")
