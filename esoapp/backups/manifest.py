@@ -13,7 +13,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from esoapp.backups import layout
 from esoapp.backups.contents import Contents
-from esoapp.database.context import FIRST_BOOK, book_connection, current_book
+from esoapp.database.context import FIRST_BOOK, current_book
 from esoapp.problems import Refused
 from esoapp.register.store.company import company
 
@@ -23,6 +23,10 @@ _FIRST_LIBRARY_MIGRATIONS = {
     "mfa": ["0003_authenticator_type_uniq"],
     "socialaccount": ["0006_alter_socialaccount_extra_data"],
 }
+
+
+class UnusableBackup(Refused):
+    """The refusal of a file that is damaged, is no backup, or was made by a later release."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def read_manifest(archive: ZipFile, path: Path) -> Manifest:
     stored = json.loads(archive.read(layout.MANIFEST))
     if not str(stored["format"]).startswith(layout.FORMAT.rpartition(" ")[0]):
         raise ValueError(stored["format"])
-    later = Refused(
+    later = UnusableBackup(
         f"{path} was made by a later release of esoapp ({stored['release']}), which this one cannot read. "
         "Upgrade esoapp, and then restore it. Nothing was changed."
     )
@@ -72,7 +76,7 @@ def read_manifest(archive: ZipFile, path: Path) -> Manifest:
         raise later
     by_app = {"esoapp": stored["migrations"], **stored.get("library_migrations", _FIRST_LIBRARY_MIGRATIONS)}
     migrations = frozenset((app, name) for app, names in by_app.items() for name in names)
-    graph = MigrationLoader(book_connection()).graph
+    graph = MigrationLoader(None).graph
     if not migrations <= graph.nodes.keys():
         raise later
     latest = {key for key in graph.leaf_nodes() if key[0] not in layout.REMADE_APPS}

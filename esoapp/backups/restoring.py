@@ -19,7 +19,7 @@ from django.db import DatabaseError, models
 
 from esoapp.backups import layout
 from esoapp.backups.contents import Contents
-from esoapp.backups.manifest import Manifest, read_manifest
+from esoapp.backups.manifest import Manifest, UnusableBackup, read_manifest
 from esoapp.backups.saving import back_up, write_backup
 from esoapp.database.connections import visiting
 from esoapp.database.context import FIRST_BOOK, book_connection, current_book, serves_installation
@@ -118,7 +118,7 @@ def refusing_damage(path: Path) -> Iterator[None]:
     try:
         yield
     except _DAMAGE:
-        raise Refused(f"{path} is damaged, or is not an esoapp backup. Nothing was changed.") from None
+        raise UnusableBackup(f"{path} is damaged, or is not an esoapp backup. Nothing was changed.") from None
     except OSError as error:
         raise Refused(f"{path} could not be read: {error.strerror}.") from None
     except DatabaseError as error:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from esoapp.database.context import current_book
+from esoapp.models import Tenant
 from esoapp.messages import Message
 from esoapp.models import Account, Change, Role
 from esoapp.models.change import ATTACH, DETACH
@@ -42,6 +44,8 @@ RIGHTS: dict[str, frozenset[Right]] = {
 }
 # Closing and administering concern the whole company.
 _WITHIN_ENTITIES = frozenset({Right.READ, Right.PREPARE})
+# An archived company still has its users managed.
+_WHILE_ARCHIVED = frozenset({Right.READ, Right.ADMINISTER})
 _REFUSALS = {
     Right.PREPARE: Message("read_only", "An auditor cannot change the book."),
     Right.APPROVE: Message(
@@ -65,7 +69,13 @@ def permissions_of(account: Account) -> Permissions:
     if access is None:
         return Permissions()
     rights, entities = RIGHTS.get(access.role, frozenset()), limit_from_stored(access.entities)
+    if _is_archived():
+        rights &= _WHILE_ARCHIVED
     return Permissions(rights if entities is None else rights & _WITHIN_ENTITIES, entities)
+
+
+def _is_archived() -> bool:
+    return Tenant.objects.filter(book=current_book(), archived=True).exists()
 
 
 def limit_to_store(entities: Iterable[str]) -> list[dict[str, Any]]:
@@ -106,6 +116,8 @@ def require_right(author: Author, right: Right) -> Permissions:
         raise Refused(
             Message("no_account", "{name} has no enabled account in this company.", name=author.name)
         )
+    if right is not Right.READ and _is_archived():
+        raise Refused(Message("company_archived", "This company is archived. Bring it back first."))
     if right not in held.rights:
         limited = held.entities is not None and right not in _WITHIN_ENTITIES
         raise Refused(WHOLE_COMPANY_ONLY if limited else _REFUSALS[right])

@@ -10,17 +10,36 @@ from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
+from esoapp.database.context import current_book
 from esoapp.models import Account, Activity
+from esoapp.web.access.addresses import is_installation_path
 from esoapp.web.access.headers import Handler
 
 _CODES = {"totp": "a two-factor code", "recovery_codes": "a recovery code"}
 
 
-def log(kind: Activity.Kind, author: str, summary: str, request: HttpRequest | None = None) -> None:
-    """Adds an entry to the activity log, with the network address of any request."""
+def log(
+    kind: Activity.Kind,
+    author: str,
+    summary: str,
+    request: HttpRequest | None = None,
+    *,
+    personal: bool = False,
+) -> None:
+    """Adds an entry to the company's activity log, with the network address of any request.
+
+    A sign-in, and what people do on their own account's pages, is shown in each of their companies.
+    """
+    own = kind == Activity.Kind.ACCOUNT and request is not None and is_installation_path(request.path_info)
+    personal = personal or own or kind in (Activity.Kind.SIGN_IN, Activity.Kind.REFUSED)
     address = request.META.get("REMOTE_ADDR", "") if request else ""
     Activity.objects.create(
-        at=timezone.now(), kind=kind, author=author, summary=summary, network_address=address
+        at=timezone.now(),
+        kind=kind,
+        author=author,
+        summary=summary,
+        network_address=address,
+        book=Activity.PERSONAL if personal else current_book(),
     )
 
 

@@ -75,6 +75,10 @@ class InvitationForm(RoleForm, PersonForm):
 
     field_order = ["name", "email"]
 
+    def ask_about_existing(self) -> None:
+        """Adds the box that confirms a sign-in from another company."""
+        self.fields["existing"] = forms.BooleanField(label="I have checked that it is theirs", required=False)
+
 
 class AccountForm(RoleForm):
     """The form for changing a user's name, role, entities or status."""

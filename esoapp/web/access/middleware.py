@@ -21,6 +21,7 @@ from django.shortcuts import redirect
 from django_htmx.http import HttpResponseClientRedirect
 
 from esoapp.register.store.entity_limit import is_limited, limited_to, read_within
+from esoapp.web.access.addresses import installation_address
 from esoapp.web.access.headers import Handler
 from esoapp.web.access.rules import permissions_for, rights_of, rule_of
 
@@ -56,14 +57,21 @@ class AccessMiddleware:
         if right is None:
             return None
         if not request.user.is_authenticated:
-            return _whole_page(request, redirect_to_login(_page_in_view(request)))
-        if right not in rights_of(request):
+            return to_sign_in(request)
+        if rule.needs_role and right not in rights_of(request):
             raise PermissionDenied
         if is_limited() and not rule.admits_limited(arguments):
             raise PermissionDenied
         if settings.REQUIRE_TWO_FACTOR and not rule.before_two_factor and not is_mfa_enabled(request.user):
             return _whole_page(request, redirect("mfa_activate_totp"))
         return None
+
+
+def to_sign_in(request: HttpRequest) -> HttpResponse:
+    """The response that sends a visitor to sign in, and then back to the page that they wanted."""
+    return _whole_page(
+        request, redirect_to_login(_page_in_view(request), installation_address("account_login"))
+    )
 
 
 def _page_in_view(request: HttpRequest) -> str:

@@ -38,4 +38,5 @@ urlpatterns = [
     path("users/new/", users.add_user, name="add_user"),
     path("users/<int:account_id>/", users.edit_user, name="edit_user"),
     path("users/<int:account_id>/reset/", users.reset_user, name="reset_user"),
+    path("users/<int:account_id>/remove/", users.remove_user, name="remove_user"),
 ]

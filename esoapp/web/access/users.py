@@ -6,10 +6,13 @@ from allauth.mfa.totp.views import ActivateTOTPView
 from allauth.mfa.utils import is_mfa_enabled
 from django.conf import settings
 from django.contrib import messages
+from django.forms import HiddenInput
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from esoapp.companies.registry import companies_of, roles_of
+from esoapp.database.context import current_book
 from esoapp.models import Account
 from esoapp.problems import Refused
 from esoapp.register.commands.permissions import limit_to_store
@@ -25,9 +28,11 @@ _LINK = "link_to_pass_on"
 def my_account(request: HttpRequest) -> HttpResponse:
     """The page for the user's own account."""
     account = account_of(request)
+    described, roles = dict[str, str](ROLES.items()), roles_of(account)
     context = {
         "account": account,
-        "role": dict[str, str](ROLES.items())[account.role],
+        "role": described.get(account.role),
+        "roles": [(company.name, described[roles[company.book]]) for company in companies_of(account)],
         "two_factor": is_mfa_enabled(account),
         "compulsory": settings.REQUIRE_TWO_FACTOR,
     }
@@ -54,11 +59,12 @@ def set_up_two_factor(request: HttpRequest) -> HttpResponse:
 @allow(Right.ADMINISTER)
 def users(request: HttpRequest) -> HttpResponse:
     """The list of accounts. It shows a new password link once, for the administrator to pass on."""
-    listed = Account.objects.order_by("-is_active", "name")
+    members = Account.objects.members().order_by("-is_active", "name")
+    listed = [(account, access) for account in members if (access := account.access())]
     context = {
-        "accounts": [(account, accounts.entities_of(account)) for account in listed],
+        "accounts": [(account, access, accounts.entities_of(access)) for account, access in listed],
         "with_two_factor": set(Authenticator.objects.values_list("user_id", flat=True)),
-        "link": request.session.pop(_LINK, None),
+        "link": request.session.pop(f"{_LINK} {current_book()}", None),
         "provider": settings.OIDC_NAME,
     }
     return render(request, "access/users.html", context)
@@ -72,17 +78,31 @@ def add_user(request: HttpRequest) -> HttpResponse:
         with refusals_shown_on(form):
             entities = limit_to_store(form.cleaned_data.pop("entities", ()))
             account = Account(**form.cleaned_data, entities=entities)
-            return _show_link(request, account, accounts.invite(account, account_of(request).email))
+            try:
+                path = accounts.invite(
+                    account, account_of(request).email, existing="existing" in request.POST
+                )
+            except accounts.SignsInElsewhere:
+                form.ask_about_existing()
+                raise
+            if path:
+                return _show_link(request, account, path)
+            messages.success(request, f"Added {account.email}. Their sign-in is unchanged.")
+            return redirect("users")
     return render(request, "access/add_user.html", {"form": form})
 
 
 @allow(Right.ADMINISTER)
 def edit_user(request: HttpRequest, account_id: int) -> HttpResponse:
     """The page for changing a user's name, role or status."""
-    account = get_object_or_404(Account, pk=account_id)
-    shown = {"name": account.name, "role": account.role, "is_active": account.is_active}
-    more = {"entities": accounts.entities_of(account), "seen": accounts.state_of(account)}
+    account = get_object_or_404(Account.objects.members(), pk=account_id)
+    access = account.access() or account
+    shown = {"name": account.name, "role": access.role, "is_active": account.is_active}
+    more = {"entities": accounts.entities_of(access), "seen": accounts.state_of(account, access)}
     form = AccountForm(posted(request), initial=shown | more)
+    controlled = accounts.controls(account_of(request).email, account)
+    for name in () if controlled else ("name", "is_active"):
+        form.fields[name].disabled, form.fields[name].widget = True, HiddenInput()
     if form.is_valid():
         with refusals_shown_on(form):
             path = accounts.amend(account.pk, **form.cleaned_data, by=account_of(request).email)
@@ -90,7 +110,9 @@ def edit_user(request: HttpRequest, account_id: int) -> HttpResponse:
             if path:
                 return _show_link(request, account, path)
             return redirect("my_account" if account == request.user else "users")
-    return render(request, "access/edit_user.html", {"form": form, "account": account})
+    return render(
+        request, "access/edit_user.html", {"form": form, "account": account, "controlled": controlled}
+    )
 
 
 @allow(Right.ADMINISTER)
@@ -98,7 +120,7 @@ def edit_user(request: HttpRequest, account_id: int) -> HttpResponse:
 def reset_user(request: HttpRequest, account_id: int) -> HttpResponse:
     """The view that resets another user's password and two-factor sign-in."""
     # Resetting one's own account would end the session before the link was shown.
-    account = get_object_or_404(Account.objects.exclude(pk=account_of(request).pk), pk=account_id)
+    account = get_object_or_404(Account.objects.members().exclude(pk=account_of(request).pk), pk=account_id)
     try:
         return _show_link(request, account, accounts.reset(account, account_of(request).email))
     except Refused as refusal:
@@ -106,7 +128,20 @@ def reset_user(request: HttpRequest, account_id: int) -> HttpResponse:
         return redirect("edit_user", account_id)
 
 
+@allow(Right.ADMINISTER)
+@require_POST
+def remove_user(request: HttpRequest, account_id: int) -> HttpResponse:
+    """The view that takes away another user's role in this company."""
+    account = get_object_or_404(Account.objects.members().exclude(pk=account_of(request).pk), pk=account_id)
+    try:
+        accounts.remove(account, account_of(request).email)
+        messages.success(request, f"{account.email} no longer has a role in this company.")
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect("users")
+
+
 def _show_link(request: HttpRequest, account: Account, path: str) -> HttpResponse:
     address = settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
-    request.session[_LINK] = {"name": account.name, "address": address}
+    request.session[f"{_LINK} {current_book()}"] = {"name": account.name, "address": address}
     return redirect("users")

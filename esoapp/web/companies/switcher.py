@@ -1,0 +1,102 @@
+"""The company's name on every page and download, and the way to the user's other companies."""
+
+from dataclasses import dataclass
+from email.message import Message
+from email.utils import collapse_rfc2231_value
+from functools import cached_property
+
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.http import content_disposition_header
+
+from esoapp.companies.registry import companies_of, has_many_companies, with_company
+from esoapp.database.context import current_book
+from esoapp.models import Account, Tenant
+from esoapp.web.access.addresses import company_address, installation_address, is_installation_path
+from esoapp.web.access.headers import Handler
+
+# With more companies than this, the switcher has those last opened, and the list has the rest.
+MAX_CHOICES = 10
+_RECENT = "recent_companies"
+
+
+@dataclass(frozen=True)
+class Switcher:
+    """What the top of a page says about companies. It asks the database only if the page is drawn whole."""
+
+    request: HttpRequest
+
+    @cached_property
+    def many(self) -> bool:
+        """Whether someone is signed in to an installation that has several companies."""
+        return isinstance(getattr(self.request, "user", None), Account) and has_many_companies()
+
+    @cached_property
+    def current(self) -> Tenant | None:
+        """The company that the page belongs to, if the user has a role in it."""
+        path = self.request.path_info
+        # A path still has its prefix only if its company was refused.
+        if not self.many or is_installation_path(path) or path.startswith("/c/"):
+            return None
+        return companies_of(self._account).filter(book=current_book()).first()
+
+    @property
+    def outside(self) -> bool:
+        """Whether the page belongs to none of several companies, and so has no company's menus."""
+        return self.many and self.current is None
+
+    @cached_property
+    def others(self) -> list[tuple[str, str]]:
+        """The name and the address of each other company that is offered."""
+        if not self.many:
+            return []
+        in_use = companies_of(self._account).filter(archived=False).values_list("book", "name", "slug")
+        found = list(in_use[: MAX_CHOICES + 1])
+        if len(found) > MAX_CHOICES:
+            found = list(in_use.filter(book__in=self._recent()))
+        here = self.current.book if self.current else None
+        return [(name, company_address(slug)) for book, name, slug in found if book != here]
+
+    @property
+    def is_offered(self) -> bool:
+        """Whether the user has anywhere else to go."""
+        return bool(self.others) or (self.many and len(companies_of(self._account).values("book")[:2]) > 1)
+
+    @property
+    def list_address(self) -> str:
+        return installation_address("companies")
+
+    @property
+    def _account(self) -> Account:
+        assert isinstance(self.request.user, Account)
+        return self.request.user
+
+    def _recent(self) -> list[str]:
+        recent: list[str] = self.request.session.get(_RECENT, [])
+        if self.current and self.current.book not in recent:
+            recent = self.request.session[_RECENT] = [self.current.book, *recent][:MAX_CHOICES]
+        return recent
+
+
+def switcher_for_templates(request: HttpRequest) -> dict[str, Switcher]:
+    """A context processor for `switcher`."""
+    return {"switcher": Switcher(request)}
+
+
+def name_downloads(respond: Handler) -> Handler:
+    """Middleware that puts the company's name into that of any download that lacks it, where there are several."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = respond(request)
+        header = Message()
+        header["Content-Disposition"] = response.get("Content-Disposition", "")
+        given = header.get_param("filename", header="Content-Disposition")
+        if (
+            given
+            and header.get_content_disposition() == "attachment"
+            and not is_installation_path(request.path_info)
+        ):
+            name = with_company(collapse_rfc2231_value(given))
+            response["Content-Disposition"] = str(content_disposition_header(True, name))
+        return response
+
+    return middleware
