@@ -93,6 +93,17 @@ def set_archived(company: Tenant, archived: bool, author: Author) -> None:
         company.archived = archived
 
 
+def add_administrator(company: Tenant, account: Account, author: Author) -> None:
+    """Makes an account an administrator of a company, whatever role it had there. It is for the command line."""
+    role = {"role": Role.ADMINISTRATOR, "entities": []}
+    with writing_installation():
+        if company.is_first:
+            Account.objects.filter(pk=account.pk).update(**role)
+        else:
+            Membership.objects.update_or_create(account=account, book=company.book, defaults=role)
+        _log(company, author, f"Made {account.email} an {Role.ADMINISTRATOR}")
+
+
 def _require_listed(company: Tenant) -> None:
     if not Tenant.objects.filter(book=company.book).exists():
         raise Refused(

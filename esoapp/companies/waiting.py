@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from django.db.models import Exists, OuterRef
+from django.utils import timezone
 
-from esoapp.models import GrantTerms, Job, Upload, Valuation
+from esoapp.importing.pipeline.uploads import KEPT_FOR
+from esoapp.models import ChangeRequest, GrantTerms, Job, Upload, Valuation
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,10 @@ class Waiting:
         return self.one if count == 1 else self.many.format(f"{count:,}")
 
 
+def _changes_to_approve() -> int:
+    return ChangeRequest.objects.filter(state=ChangeRequest.State.WAITING).count()
+
+
 def _unvalued_grants() -> int:
     valued = Exists(Valuation.objects.current().filter(grant=OuterRef("grant")))
     at_fair_value = GrantTerms.objects.current().filter(measure="fair_value", settlement="equity")
@@ -30,7 +36,7 @@ def _unvalued_grants() -> int:
 
 
 def _unfinished_imports() -> int:
-    return Upload.objects.filter(outcome="").count()
+    return Upload.objects.filter(outcome="", at__gte=timezone.now() - KEPT_FOR).count()
 
 
 def _unfinished_jobs() -> int:
@@ -38,6 +44,7 @@ def _unfinished_jobs() -> int:
 
 
 WAITING = {
+    "approvals": Waiting("1 change to approve", "{} changes to approve", None, _changes_to_approve),
     "values": Waiting("1 grant to value", "{} grants to value", "valuing", _unvalued_grants),
     "imports": Waiting("1 unfinished import", "{} unfinished imports", None, _unfinished_imports),
     "jobs": Waiting("1 job in progress", "{} jobs in progress", None, _unfinished_jobs),

@@ -1,10 +1,9 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.urls import reverse
 from django.utils import timezone
 
-from esoapp.companies.lifecycle import add_company, rename_company, set_archived
+from esoapp.companies.lifecycle import add_administrator, add_company, rename_company, set_archived
 from esoapp.companies.registry import all_companies, find_company, runs_installation
 from esoapp.companies.summaries import read_summary, status_of, waiting_labels
 from esoapp.management.base import BookCommand
@@ -37,6 +36,11 @@ class Command(BookCommand):
             each.add_argument("--short-name", default="", help="for addresses and --company, such as acme")
         for name, text in (("archive", "make a company read-only"), ("unarchive", "bring a company back")):
             actions.add_parser(name, help=text).add_argument("which", metavar="COMPANY")
+        appoint = actions.add_parser(
+            "add-administrator", help="make an account an administrator of a company"
+        )
+        appoint.add_argument("which", metavar="COMPANY")
+        appoint.add_argument("email", metavar="EMAIL")
 
     def handle(self, *, action: str | None, **options: Any) -> None:
         if action in (None, "list"):
@@ -49,19 +53,21 @@ class Command(BookCommand):
             if action == "rename":
                 rename_company(company, options["name"], self.author(), options["short_name"])
                 self.say(f"The company is called {company.name}, and its short name is {company.slug}.")
+            elif action == "add-administrator":
+                (account,) = _accounts([options["email"]])
+                add_administrator(company, account, self.author())
+                self.say(f"{account.email} is an administrator of {company.name}.")
             else:
                 set_archived(company, action == "archive", self.author())
                 self.say(f"{company.name} is {'archived' if company.archived else 'in use'}.")
 
     def _add(self, name: str, slug: str, emails: list[str]) -> None:
-        enabled = Account.objects.filter(is_active=True)
-        wanted = {email.strip().lower() for email in emails}
-        accounts = list(enabled.filter(email__in=wanted) if wanted else filter(runs_installation, enabled))
-        if unknown := wanted - {account.email for account in accounts}:
-            raise Refused(f"No enabled account has the address {', '.join(sorted(unknown))}.")
+        accounts = _accounts(emails) or list(
+            filter(runs_installation, Account.objects.filter(is_active=True))
+        )
         added = add_company(name, self.author(), accounts, slug)
         self.say(
-            f"Added {added.name}. Its pages are under {reverse('home')}c/{added.slug}/, and commands "
+            f"Added {added.name}. Its pages are under /c/{added.slug}/, and commands "
             f"reach it with --company {added.slug}."
         )
         self.stdout.write(added.slug)
@@ -71,6 +77,14 @@ class Command(BookCommand):
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         for row in rows:
             self.stdout.write("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _accounts(emails: list[str]) -> list[Account]:
+    wanted = {email.strip().lower() for email in emails}
+    accounts = list(Account.objects.filter(is_active=True, email__in=wanted))
+    if unknown := wanted - {account.email for account in accounts}:
+        raise Refused(f"No enabled account has the address {', '.join(sorted(unknown))}.")
+    return accounts
 
 
 def _row(company: Tenant) -> tuple[str, str, str, str, str]:
