@@ -37,7 +37,9 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "esoapp.web.access.sessions.expire_sessions",
+    "esoapp.web.access.current_book.enter_company",
     "esoapp.web.access.activity.log_downloads",
+    "esoapp.web.companies.switcher.name_downloads",
     "esoapp.web.access.middleware.AccessMiddleware",
 ]
 
@@ -57,6 +59,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "esoapp.web.access.rules.rights_for_templates",
+                "esoapp.web.companies.switcher.switcher_for_templates",
             ]
         },
     }

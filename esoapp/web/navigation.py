@@ -27,8 +27,10 @@ class Menu:
 def menus(path: str) -> list[Menu]:
     """The main menu, with the entry for `path` marked as active."""
 
+    front = link("home")
+
     def item(label: str, href: str, *also: str) -> Menu:
-        return Menu(label, href, active=path in (href, *also) or (href != "/" and path.startswith(href)))
+        return Menu(label, href, active=path in (href, *also) or (href != front and path.startswith(href)))
 
     def group(label: str, *items: Menu) -> Menu:
         return Menu(label, items=items, active=any(each.active for each in items))

@@ -92,7 +92,7 @@ def test_links_forms_and_downloads_stay_in_their_company(acme):
         download = both.get(prefix + EXPENSE)
         assert download["Content-Disposition"].count(name) == 1
         assert holder + b"-holder" in download.getvalue()
-    assert "template-acme-ltd.xlsx" in both.get("/c/acme" + reverse("import_template"))["Content-Disposition"]
+    assert "template-acme-ltd.xlsx" in both.get("/c/acme" + reverse("template"))["Content-Disposition"]
     assert both.get("/c/acme").url == "/c/acme/"
     assert both.get("/c/acme/grants").url == "/c/acme/grants/"
     assert both.post("/c/acme/sign-out/", follow=True).redirect_chain[-1][0] == "/sign-in/"

@@ -303,6 +303,7 @@ def _forget_credentials(account: Account) -> None:
     account.save(update_fields=["password"])
     Authenticator.objects.filter(user=account).delete()
     SocialAccount.objects.filter(user=account).delete()
+    ApiToken.objects.filter(owner=account, revoked=None).update(revoked=timezone.now())
 
 
 def _lift_lock_out(account: Account) -> None:

@@ -28,6 +28,8 @@ class Rule:
     before_two_factor: bool = False
     # It shows someone who is limited to some entities nothing of the others. A function is given the route's `name`.
     honours_entity_limit: bool | Callable[[str], bool] = False
+    # False for a page that belongs to no company, and so is open to anyone who is signed in.
+    needs_role: bool = True
 
     def admits_limited(self, arguments: Mapping[str, Any]) -> bool:
         honours = self.honours_entity_limit
@@ -57,7 +59,10 @@ def allow(
 
 
 public = Rule(None, None)
-own_account = Rule(Right.READ, Right.READ, before_two_factor=True, honours_entity_limit=True)
+own_account = Rule(
+    Right.READ, Right.READ, before_two_factor=True, honours_entity_limit=True, needs_role=False
+)
+any_company = Rule(Right.READ, Right.READ, honours_entity_limit=True, needs_role=False)
 
 
 def rule_of(view: Callable[..., Any]) -> Rule | None:

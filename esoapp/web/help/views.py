@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from esoapp.manual import manual_pages
-from esoapp.web.access.rules import Right, allow
+from esoapp.web.access.rules import any_company
 from esoapp.web.common.links import link
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
@@ -29,14 +29,14 @@ class HelpPage:
     html: SafeString
 
 
-@allow(Right.READ, honours_entity_limit=True)
+@any_company
 def contents(request: HttpRequest) -> HttpResponse:
     """The manual's contents page."""
     pages = sorted(map(help_page, manual_pages()), key=lambda page: page.title.casefold())
     return render(request, "help/contents.html", {"pages": pages})
 
 
-@allow(Right.READ, honours_entity_limit=True)
+@any_company
 def page(request: HttpRequest, name: str) -> HttpResponse:
     """The view of one page of the manual."""
     if name not in manual_pages():
