@@ -1,5 +1,6 @@
 """Making and removing a company's database: a SQLite file, or a PostgreSQL schema."""
 
+from functools import cache
 from pathlib import Path
 from secrets import token_hex
 
@@ -26,17 +27,25 @@ def create_book(book: str) -> None:
         _file_of(book).parent.mkdir(mode=0o700, exist_ok=True)
         _file_of(book).touch(mode=0o600)
     with visiting(book), schema_transaction():
-        connection = book_connection()
-        with connection.schema_editor() as editor:
-            if connection.vendor == "postgresql":
-                editor.execute(f"CREATE SCHEMA IF NOT EXISTS {book}")
-            recorded = MigrationRecorder.Migration
-            for model in (*apps.get_models(), recorded):
-                if model._meta.managed and not model._meta.proxy:
-                    editor.create_model(model)
+        with book_connection().cursor() as cursor:
+            if book_connection().vendor == "postgresql":
+                cursor.execute(f"CREATE SCHEMA IF NOT EXISTS {book}")
+            for statement in _table_definitions():
+                cursor.execute(statement)
+        recorded = MigrationRecorder.Migration
         recorded.objects.using(book).bulk_create(
             recorded(app=app, name=name) for app, name in known_migrations()
         )
+
+
+@cache
+def _table_definitions() -> list[str]:
+    """The SQL that makes every table. It names no schema, so it is the same for every company."""
+    with book_connection().schema_editor(collect_sql=True, atomic=False) as editor:
+        for model in (*apps.get_models(), MigrationRecorder.Migration):
+            if model._meta.managed and not model._meta.proxy:
+                editor.create_model(model)
+    return list(editor.collected_sql)
 
 
 def book_exists(book: str) -> bool:

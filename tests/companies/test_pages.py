@@ -23,7 +23,7 @@ pytestmark = pytest.mark.django_db
 
 
 def row_of(page, name):
-    row = next(each for each in page.text.split("<tr>") if f">{name}</a>" in each.partition("</th>")[0])
+    row = next(each for each in page.text.split("<tr>")[1:] if f">{name}</a>" in each.partition("</th>")[0])
     return " ".join(re.sub("<[^>]+>", " ", row.partition("</tr>")[0]).split())
 
 
@@ -199,6 +199,7 @@ def test_renaming_changes_the_setting_and_a_clash_changes_nothing(acme):
             assert company().name == Tenant.objects.get(book=book).name == name
 
 
+@pytest.mark.django_db(transaction=True)
 def test_an_archived_company_can_be_read_but_not_changed_until_it_is_brought_back(acme, capfd, tmp_path):
     boss = member("boss@example.com", "administrator", administrator=acme)
     (leavers := tmp_path / "leavers.csv").write_text("date,holder\n2021-06-30,acme-holder\n")
