@@ -10,7 +10,7 @@ from esoapp.problems import Refused
 from esoapp.reports.base.definition import Query
 from esoapp.reports.catalogue import REPORTS, build_report
 from esoapp.valuation.estimates.pool import split_pool
-from tests.support import author
+from tests.support import author, report_rows
 
 
 @pytest.mark.django_db
@@ -32,6 +32,10 @@ def test_the_demo_gives_every_report_without_a_warning(today):
     year = Query(today - timedelta(days=364), today)
     for name in {"expense", "tax", "nic", "movements", "dilution", "valuations"}.intersection(REPORTS):
         assert build_report(name, year).warnings == (), name
+    for name in ("own_shares", "reserves", "headroom"):
+        assert build_report(name, year).warnings == (), name
+    (trust,) = report_rows("own_shares", year.start, year.end)
+    assert min(int(trust[column]) for column in ("acquired", "delivered", "closing_shares")) > 0
     assert 0 < split_pool(Decimal(200_000_000), 40_000_000, today).pool_value < 2_000_000_000
     with pytest.raises(Refused, match="empty book"):
         build_demo(today, author())

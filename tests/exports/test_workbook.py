@@ -109,6 +109,23 @@ def with_a_mover_net_settlement_and_a_new_rate():
     )
 
 
+def with_own_shares(method):
+    enter_everything()
+    enter(
+        company=f"setting,value\nsatisfied_from,trust\nown_share_cost,{method}",
+        own_shares="""
+            date,held_by,kind,quantity,amount
+            2019-01-02,trust,purchase,7,20.01
+            2019-02-01,trust,issue,900001,4500000.07
+            2019-03-01,trust,sale,3,10
+            2019-03-01,treasury,purchase,2,2.01
+            2022-03-01,treasury,sale,1,3
+            2022-11-01,trust,sale,1001,5000
+        """,
+        shares_in_issue="date,quantity\n2021-01-01,90000000",
+    )
+
+
 def test_libreoffice_gets_the_reports_figures_to_the_penny_and_sees_an_altered_input(tmp_path):
     cases = {
         "days": (enter_everything, {}),
@@ -116,6 +133,8 @@ def test_libreoffice_gets_the_reports_figures_to_the_penny_and_sees_an_altered_i
         "months": (lambda: enter_everything("months"), {"lines_on_a_sheet": 5}),
         "tax": (with_a_mover_net_settlement_and_a_new_rate, {}),
         "late": (after_a_close_and_a_late_leaver, {}),
+        "average": (lambda: with_own_shares("average"), {}),
+        "fifo": (lambda: with_own_shares("fifo"), {}),
     }
     files, expected = {}, {}
     for name, (record, options) in cases.items():
@@ -125,6 +144,8 @@ def test_libreoffice_gets_the_reports_figures_to_the_penny_and_sees_an_altered_i
     books = {name: openpyxl.load_workbook(file) for name, file in files.items()}
     altered = books["altered"] = openpyxl.load_workbook(files["days"])
     cell(altered, "PLAIN", "Closing, original\nService to").value = date(2025, 12, 31)
+    books["cheaper"] = openpyxl.load_workbook(files["fifo"])
+    books["cheaper"]["Own shares, trust"]["E4"] = 10
     results = recalculated(books, tmp_path)
 
     for name, file in files.items():
@@ -135,6 +156,20 @@ def test_libreoffice_gets_the_reports_figures_to_the_penny_and_sees_an_altered_i
             total = sum(amount for key, amount in expected[name].items() if key[-1] == "expense")
             assert [*map(pennies, summary(book)["Expense"])] == [total, total, 0], name
     assert summary(results["altered"])["Result"][-1] == "DOES NOT AGREE"
+    assert summary(results["cheaper"])["Differences on own shares"][0] == 10.01
+    assert results["fifo"].sheetnames[-4:] == [
+        "Own shares, trust",
+        "Own shares, treasury",
+        "Reserves",
+        "Dilution headroom",
+    ]
+    for name in ("average", "fifo"):
+        stored = openpyxl.load_workbook(files[name], data_only=True)
+        for sheet in results[name].worksheets[-4:]:
+            for afresh, kept in zip(sheet.values, stored[sheet.title].values, strict=True):
+                assert [c for c in afresh if isinstance(c, int | float)] == pytest.approx(
+                    [c for c in kept if isinstance(c, int | float)], abs=1e-6, rel=0
+                )
     assert sum(row["Difference"] != 0 for row in lines(results["altered"], "expense")) == 1
     assert results["months"].sheetnames[1:5] == ["Expense", "Expense 2", "Expense 3", "Tax"]
     assert any(row["Opening\nAdjustment"] for row in lines(results["late"], "expense"))

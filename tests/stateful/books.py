@@ -32,6 +32,8 @@ C,E2,Board,Example Inc,2023-09-30,24,,800,option,cash,5,2028-09-30,1.5""",
     "leavers": "date,holder,treatment\n2023-06-30,0042,forfeit\n2024-09-30,E3,pro_rata",
     "exercises": "date,grant,holder,quantity\n2023-03-01,A,E1,400\n2024-03-01,A,E1,900",
     "prices": "date,close\n2020-01-02,6\n2022-12-30,5.5\n2023-12-29,7\n2024-12-31,6.25",
+    "own_shares": "date,quantity,amount\n2023-06-01,3000,16500\n2024-02-01,2000,14100.50",
+    "share_sources": "date,satisfied_from\n2024-01-01,trust",
 }
 # Each is the tables, and the days to which it is closed.
 BOOKS = {

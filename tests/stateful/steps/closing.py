@@ -9,6 +9,7 @@ from tests.stateful.inputs import FIRST_DAY, TODAY
 from tests.stateful.invariants import check_closed_reports, keep_closed_reports
 from tests.stateful.registry import step
 from tests.stateful.steps.grants import an_award
+from tests.stateful.steps.own_shares import cover_deliveries
 from tests.stateful.steps.tables import add_row, import_rows
 from tests.stateful.steps.valuing import ask_for_values
 
@@ -23,6 +24,8 @@ def close(user):
     page = user.open(address)
     if page.errors():
         ask_for_values(user, link("valuing"))
+        page = user.open(address)
+    if page.errors() and cover_deliveries(user):
         page = user.open(address)
     form, proposed = page.form("as_of"), page.table("Figures")
     if not form or not form.buttons:

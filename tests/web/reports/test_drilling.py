@@ -15,8 +15,17 @@ YEARS = "from=2022-01-01&to=2023-12-31"
 # The column that a figure is in, on the page that it opens.
 RENAMED = {("late_facts", "Amount"): "Prior period"}
 # No figure in these is a link.
-UNLINKED = ("estimate_review", "disclosure", "forecast", "nic_working")
-UNLINKED += ("reserves", "own_shares", "own_shares_working", "headroom", "headroom_working")
+UNLINKED = (
+    "reserves",
+    "own_shares",
+    "own_shares_working",
+    "headroom",
+    "headroom_working",
+    "estimate_review",
+    "disclosure",
+    "forecast",
+    "nic_working",
+)
 
 
 @pytest.fixture
