@@ -8,6 +8,7 @@ from dateutil.relativedelta import relativedelta
 from esoapp.accounting.ledger.accounts import DEFAULT_ACCOUNTS
 from esoapp.closing.closes import close
 from esoapp.demo.market import DemoMarket
+from esoapp.demo.own_shares import trust_rows
 from esoapp.demo.people import LATE_LEAVER, PARENT
 from esoapp.demo.plans import PHANTOM_MONTHS, Plans
 from esoapp.jobs.running import work_until_idle
@@ -46,6 +47,8 @@ def build_demo(today: date, author: Author) -> None:
         "yield_curves": market.yield_curves(),
         "assumptions": [*market.assumptions(), *plans["assumptions"]],
     }
+    for name, rows in trust_rows(market, plans["awards"]).items():
+        tables[name] = [*tables.get(name, ()), *rows]
     execute(AddRecords([Rows.of(TABLES[name], rows, "the demo") for name, rows in tables.items()]), author)
     # This year's grants rest on proposed inputs, so that their memos cite the evidence.
     for grant in sorted({row["grant"] for row in plans["awards"] if row["grant_date"] > market.ago(12)}):

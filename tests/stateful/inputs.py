@@ -184,7 +184,33 @@ def _cancellation(user, award):
 @row_for("splits")
 def _split(user, award):
     old, new = user.pick(((1, 2), (1, 10), (2, 3), (3, 1), (10, 1)))
-    return {"old_shares": old, "new_shares": new}
+    return user.pick(({"old_shares": old, "new_shares": new}, {"old_shares": 10, "new_shares": 12}))
+
+
+@row_for("own_shares")
+def _own_shares(user, award):
+    quantity, held_by = user.pick((50, 4000, 90_000)), user.pick(("trust", "trust", "treasury"))
+    kind = user.pick(
+        ("purchase", "purchase", "issue" if held_by == "trust" else "purchase", "sale", "opening")
+    )
+    quantity = 10 if kind == "sale" else quantity
+    return {
+        "date": FIRST_DAY if kind == "opening" else during(user, award),
+        "held_by": held_by,
+        "kind": kind,
+        "quantity": quantity,
+        "amount": f"{quantity * user.dice.uniform(5, 7):.2f}",
+    }
+
+
+@row_for("share_sources")
+def _share_source(user, award):
+    return sometimes(user, 0.4 * bool(award["plan"]), plan=award["plan"])
+
+
+@row_for("shares_in_issue")
+def _shares_in_issue(user, award):
+    return {"quantity": user.pick((20_000, 5_000_000))}
 
 
 @row_for("releases")

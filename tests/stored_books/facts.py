@@ -54,6 +54,9 @@ HISTORY = {
     "nic_rates": "effective_from,rate\n2019-04-06,13.8%",
     "tax_recognition": "date,recognised\n2022-01-01,80%",
     "tax_eligibility": "entity,uk_relief\nOverseas,no",
+    "own_shares": "date,quantity,amount\n2021-03-01,2000,11000",
+    "share_sources": "date,plan,satisfied_from\n2021-03-01,Shares,trust",
+    "shares_in_issue": "date,quantity\n2020-01-01,100000",
     "accounts": "purpose,code,account_name\nexpense,7010,Share plans",
 }
 OPENING = {

@@ -6,6 +6,7 @@ from functools import partial
 from typing import IO, Any
 
 from esoapp.exports.pack.scope import PackScope
+from esoapp.exports.pack.workbook.company_sheets import company_sheets
 from esoapp.exports.pack.workbook.dividends import DividendTable, dividend_layout
 from esoapp.exports.pack.workbook.layouts import expense_layout, tax_layout
 from esoapp.exports.pack.workbook.served import ServiceDates
@@ -21,6 +22,7 @@ from esoapp.reports.engine.period_figures import period_figures
 from esoapp.reports.writers.text import totals
 from esoapp.reports.writers.workbook import new_workbook
 
+_NOT_MADE = "THE {} SHEET COULD NOT BE MADE. The pack's README.txt says why."
 _LAYOUTS = {"expense": expense_layout, "tax": tax_layout}
 # For each report: a heading, its own column, and the working report's.
 _TIES = {
@@ -45,7 +47,7 @@ def write_workbook(
     watch: Watcher = ignore_progress,
     lines_on_a_sheet: int = LINES_ON_A_SHEET,
 ) -> None:
-    """Writes the auditor's workbook: a summary, then the expense and tax of each line."""
+    """Writes the auditor's workbook: a summary, the expense and tax of each line, then any own shares."""
     (dates, count), ties, missing = _service_dates(scope), [], []
 
     def tell(name: str, before: int, rows: int) -> None:
@@ -63,7 +65,7 @@ def write_workbook(
             try:
                 reported, lines = _totals(name, scope), write_lines(place, name)
             except Refused:
-                missing.append(f"THE {name.upper()} SHEET COULD NOT BE MADE. The pack's README.txt says why.")
+                missing.append(_NOT_MADE.format(name.upper()))
                 continue
             ties += [Tie(label, lines, f"worked_{own}", reported[its]) for label, its, own in _TIES[name]]
             ties.append(Tie(f"Differences on the {name} lines", lines, "difference", 0))
@@ -71,6 +73,11 @@ def write_workbook(
             ties += _write_dividends(workbook, scope, lines_on_a_sheet)
         except Refused:
             missing.append("THE DIVIDEND SHEETS COULD NOT BE MADE. The pack's README.txt says why.")
+        for name, write_sheets in company_sheets(scope).items():
+            try:
+                ties += write_sheets(workbook, scope)
+            except Refused:
+                missing.append(_NOT_MADE.format(name.upper()))
         period = f"{uk_date(scope.start)} to {uk_date(scope.end)}, in {scope.company.currency}"
         title = ", ".join(filter(None, [scope.company.name, period]))
         write_summary(workbook, summary, title, scope.start, scope.end, ties, missing)
