@@ -39,6 +39,8 @@ class RequestPreview:
     summary: str = ""
     details: Sequence[str] = ()
     first_day: date | None = None
+    # As the change would record it. Some commands add their own evidence.
+    reason: str = ""
     effect: Effect | None = None
     refusal: Sequence[Problem] = ()
 
@@ -76,7 +78,13 @@ def preview_request(
     kept = replace(effect.receipt, warnings=effect.receipt.warnings[:MAX_WARNINGS], differences=[])
     details = description.details[:MAX_DETAILS]
     return RequestPreview(
-        version("esoapp"), today, description.summary, details, first_day, replace(effect, receipt=kept)
+        version("esoapp"),
+        today,
+        description.summary,
+        details,
+        first_day,
+        change.reason,
+        replace(effect, receipt=kept),
     )
 
 
@@ -110,10 +118,14 @@ def show_on(request: ChangeRequest, preview: RequestPreview, as_of: int) -> None
         request.summary, request.first_day = preview.summary, preview.first_day
 
 
-def refresh(request: ChangeRequest) -> RequestPreview:
-    """A waiting request's preview on the book as it stands, which is made and stored again if the book has moved."""
+def refresh(request: ChangeRequest, *, always: bool = False) -> RequestPreview:
+    """A waiting request's preview on the book as it stands, which is made and stored again if the book has moved.
+
+    An import can also come out differently when only the remembered way to read its files has changed. So approving
+    makes it again `always`.
+    """
     as_of, stored = latest_change(), stored_preview(request)
-    if stored and request.as_of == as_of:
+    if stored and request.as_of == as_of and not stored.refusal and not always:
         return stored
     today = stored.today if stored else timezone.localdate()
     try:

@@ -25,9 +25,8 @@ def execute_or_queue(
     a reason, which at the command line is so only if the company says. `value_again` names the grants to value
     again on approval, if the command changes the inputs of their values.
     """
-    controls, at_command_line = Controls.in_force(), author.kind is AuthorKind.COMMAND_LINE
-    author = replace(author, must_give_reason=controls.reasons_everywhere or not at_command_line)
-    if not controls.approval:
+    author = held_to_reasons(author)
+    if not Controls.in_force().approval:
         return execute(command, author)
     if earlier := _sent_before(author):
         return earlier
@@ -53,6 +52,12 @@ def execute_or_queue(
         request.save()
     assert preview.effect is not None
     return replace(_receipt(request), warnings=preview.effect.receipt.warnings)
+
+
+def held_to_reasons(author: Author) -> Author:
+    """An author who must give reasons, as all must but those at the command line of a company that lets them off."""
+    let_off = author.kind is AuthorKind.COMMAND_LINE and not Controls.in_force().reasons_everywhere
+    return replace(author, must_give_reason=not let_off)
 
 
 def _sent_before(author: Author) -> Receipt | None:

@@ -6,6 +6,7 @@ from datetime import date
 
 from django.utils import timezone
 
+from esoapp.closing.changes import changes_between, sign, waiting_blocks
 from esoapp.closing.closed_periods import CLOSE, REOPEN, closed_periods
 from esoapp.closing.review import review
 from esoapp.closing.storage import pack, store
@@ -64,21 +65,25 @@ def closed_until(before: date = date.max, as_of: int | None = None) -> date | No
 
 
 def close_reviewed(day: date, author: Author, as_of: int) -> Close:
-    """Closes the book as it stood at that change, or raises `StaleReview`.
+    """Closes the book as it stood at that change, and keeps its list of changes as signed. Raises `StaleReview`.
 
     The figures are calculated before the lock is taken, so other writers wait only while they are stored.
     """
     if done := _sent_before(author):
         return done
     found = review(day, as_of, timezone.localdate(author.at))
-    if found.blocks:
-        raise Refused(found.blocks)
+    if blocks := [*waiting_blocks(day), *found.blocks]:
+        raise Refused(blocks)
+    changes = changes_between(day, day, as_of)
     packed = pack(found.line_ids, found.balances)
     with writing():
         if done := _sent_before(author):
             return done
         if latest_change() != as_of:
             raise StaleReview
+        # A request is not a change, so one may have come in since.
+        if blocks := waiting_blocks(day):
+            raise Refused(blocks)
         change = begin_change(author, CLOSE, f"Closed the books to {uk_date(day)}.")
         made = Close.objects.create(
             recorded=change,
@@ -86,6 +91,7 @@ def close_reviewed(day: date, author: Author, as_of: int) -> Close:
             warnings=[*map(to_json, found.warnings)],
             company_balances=found.company_balances,
         )
+        sign(made, changes)
         store(made, packed)
     return made
 

@@ -16,7 +16,7 @@ from esoapp.register.store.changes import Author, AuthorKind
 HANDLERS = {
     "import": "esoapp.uploads.jobs.IMPORT",
     "import_check": "esoapp.uploads.jobs.CHECK",
-    "valuation": "esoapp.valuation.runs.job.VALUATION",
+    "valuation": "esoapp.approval.valuing.VALUATION",
     "export": "esoapp.exports.job.EXPORT",
     "drop_exports": "esoapp.exports.keeping.DROP_EXPORTS",
 }

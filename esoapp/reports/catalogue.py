@@ -8,6 +8,7 @@ from esoapp.problems import Problem, Refused
 from esoapp.register.incoming.validation import FIRST_YEAR, LAST_YEAR, cell_error
 from esoapp.reports.base.definition import PERIODS, Definition, Query, Report
 from esoapp.reports.definitions.catch_up import CATCH_UP
+from esoapp.reports.definitions.changes import CHANGES
 from esoapp.reports.definitions.dilution import DILUTION
 from esoapp.reports.definitions.disclosure import DISCLOSURE
 from esoapp.reports.definitions.dividends import DIVIDEND_EQUIVALENTS, DIVIDEND_WORKING
@@ -54,6 +55,7 @@ _DEFINITIONS = [
     HEADROOM,
     FORECAST,
     LATE_FACTS,
+    CHANGES,
     EXPENSE_WORKING,
     TAX_WORKING,
     NIC_WORKING,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.importing.pipeline.commands import ImportFiles
 from esoapp.importing.pipeline.uploads import (
     files_of,
@@ -19,7 +20,6 @@ from esoapp.jobs.submitting import submit
 from esoapp.messages import Message
 from esoapp.models import Job, Upload
 from esoapp.problems import Refused
-from esoapp.register.commands.execution import execute
 from esoapp.register.commands.serialisation import from_json
 from esoapp.register.store.changes import Author, latest_change, writing
 from esoapp.uploads.review import check
@@ -76,10 +76,10 @@ def _import(upload: Upload, author: Author, *, update: bool) -> str:
         questions = from_json(review.get("questions", []), Any)
         assumed = {q["name"]: q["assumed"] for q in questions if q["assumed"] and not q["answer"]}
         answers = {**options.answers, **assumed}
-        receipt = execute(
+        receipt = execute_or_queue(
             ImportFiles(files_of(upload), replace(options, update=update, answers=answers)), author
         )
-        finish_upload(upload, receipt.summary)
+        finish_upload(upload, receipt.summary, queued=bool(receipt.request))
     return receipt.summary
 
 

@@ -17,6 +17,7 @@ from esoapp.importing.pipeline.run import Reading, read_files
 from esoapp.importing.pipeline.uploads import files_of, options_of, unchanged
 from esoapp.models import Upload
 from esoapp.problems import Implausible, Problem, Refused
+from esoapp.register.commands.controls import needing_reason
 from esoapp.register.commands.serialisation import from_json, to_json
 from esoapp.register.schema.definitions import Row
 from esoapp.register.store.changes import Author, latest_change
@@ -70,6 +71,8 @@ class ImportReview:
     checks: Sequence[str] = ()
     # The first rows that would be recorded, by table.
     recorded: Mapping[str, Sequence[Row]] = field(default_factory=dict)
+    # What there is in it that needs a reason, such as "an estimate".
+    needs_reason: Sequence[str] = ()
     # None where the import would be refused.
     effect: Effect | None = None
 
@@ -93,6 +96,7 @@ def check(upload: Upload, author: Author, progress: Progress = no_progress) -> N
 
     def inspect(receipt: Receipt) -> None:
         review.seconds, review.recorded = time.monotonic() - started, dict(_first_recorded(receipt))
+        review.needs_reason = needing_reason(receipt)
 
     command, today = ImportFiles(files, options, reading), timezone.localdate(author.at)
     errors: Sequence[Problem] = ()

@@ -2,6 +2,7 @@
 
 from django.urls import include, path
 
+from esoapp.web.approval import views as approval
 from esoapp.web.attachments import urls as attachments
 from esoapp.web.audit import views as audit
 from esoapp.web.audit.history import record_history
@@ -66,6 +67,8 @@ urlpatterns = [
     path("reports/forecast/", forecast, name="forecast"),
     path("reports/journal/", journal, name="journal"),
     path("reports/<slug:name>/", reports.report, name="report"),
+    path("approvals/", approval.queue, name="requests"),
+    path("approvals/<int:number>/", approval.change_request, name="request"),
     path("close/", closing.close, name="close"),
     path("close/<slug:day>/", closing.closed, name="closed"),
     path("working/", explanation.explanation, name="explanation"),

@@ -3,6 +3,7 @@
 from datetime import date
 from fractions import Fraction
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from esoapp.closing.closes import close
@@ -10,6 +11,8 @@ from esoapp.register.commands.records import AddRecords
 from esoapp.register.schema.definitions import Rows
 from esoapp.register.store.changes import Author
 from esoapp.register.tables import TABLES
+from esoapp.web.common.links import link
+from tests.stateful.browser import Browser
 from tests.support import author, enter
 
 GRANT = "LTIP 2021"
@@ -47,3 +50,13 @@ def leaver(holder="E2", day=date(2022, 6, 30)):
 
 def by(client, reason="", token=None):
     return Author(client.account.email, timezone.now(), reason, token=token)
+
+
+def browsing(client):
+    return Browser(client, lambda page: None)
+
+
+def upload(browser, text, name="estimates.csv"):
+    """The form on the page that reviews a file."""
+    files = [SimpleUploadedFile(name, text.encode())]
+    return browser.press(browser.open(link("import")).form(), uploads=files).form("revision")

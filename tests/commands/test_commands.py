@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from esoapp.approval.valuing import ReplaceValues
 from esoapp.backups.restoring import RestoreBackup
 from esoapp.closing.closes import CloseBooks, ReopenBooks, close
 from esoapp.evidence.attachments import AttachFiles, RemoveAttachment
@@ -82,6 +83,10 @@ def calculated_values():
     return StoreValues([[WorkResult.of(item, list(map(price, inputs)))]], as_of)
 
 
+def replacing_values():
+    return ReplaceValues(calculated_values().batches[0], {"again": True, "on": None})
+
+
 EXAMPLES = {
     "add_records": lambda: records.AddRecords(
         [Rows.of(TABLES["estimates"], [{"date": DAY, "grant": "A", "annual_leaver_rate": Fraction(1, 30)}])]
@@ -100,6 +105,7 @@ EXAMPLES = {
     "merge_holders": lambda: corrections.MergeHolders("E3", "E1", used_in_files=False),
     "rename": lambda: corrections.Rename("grant", "A", "2021-01-01"),
     "store_values": calculated_values,
+    "replace_values": replacing_values,
     "adopt_assumptions": lambda: AdoptAssumptions(
         "A",
         ProposedInputs(DAY, 2.5, {"volatility": ProposedInput(Fraction(1, 3), ("From prices.", "Daily."))}),

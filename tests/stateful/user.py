@@ -13,7 +13,7 @@ from esoapp.jobs.running import work_until_idle
 from esoapp.register.store.changes import latest_change
 from esoapp.web.common.links import link
 from tests.access_fixtures import signed_in
-from tests.stateful import records
+from tests.stateful import approving, records
 from tests.stateful.browser import Browser
 from tests.stateful.previews import compare_with_reports, previewed_differences
 from tests.stateful.slips import slip
@@ -53,6 +53,8 @@ class User:
         self.closed_reports = {}
         # The published comparatives that those were made with.
         self.published = []
+        # The second person's browser, and whether a step has switched approval on.
+        self.approver, self.wants_approval = None, False
 
     def chance(self, probability):
         return self.dice.random() < probability
@@ -87,6 +89,8 @@ class User:
             return False
         answers = {name: typed(value) for name, value in answers.items()}
         form.fill({n: text for n, text in answers.items() if not lenient or form.can_take(n, text)})
+        if form.values.get("reason") == "" and "reason" not in answers and not self.slips(0.05):
+            form.fill({"reason": "As advised"})
         if self.slips() and (name := self.pick(n for n in form.typed if form.values[n] and n not in exact)):
             form.values[name] = slip(self.dice, form.values[name])
         if self.slips(0.05):
@@ -123,6 +127,7 @@ class User:
             records.assert_unchanged(before, "Discarding an upload")
             return False
         form.fill({name: "yes" for name in ("update", "confirm_warnings") if name in form.boxes})
+        form.fill({"reason": "From the monthly files"})
         saved = self._save(form, "import", tally, previewed_differences(page))
         assert saved, "The files were called sound, and were not imported"
         return True
@@ -142,6 +147,14 @@ class User:
     def _save(self, form, button, tally, differences=None):
         before, as_of = records.contents(), latest_change()
         page, form = self._confirming(form, button)
+        if request := approving.waiting():
+            if self.slips(0.2):
+                self.press(form, button)
+            records.assert_unchanged(before, "Asking for approval")
+            if button != "import" and self.chance(0.2):
+                approving.decide(self, request, "reject")
+                return False
+            differences = approving.decide(self, request, "approve")
         if not page.redirected or latest_change() == as_of:
             records.assert_unchanged(before, "A step that was not saved")
             assert differences is None or page.redirected, f"What was previewed was refused: {page.errors()}"
@@ -158,6 +171,9 @@ class User:
         work_until_idle()
         if differences is not None:
             self.counts["preview compared"] += compare_with_reports(differences, as_of, 3 * self.thorough)
+        if not self.wants_approval:
+            # An undo can have switched it on again.
+            approving.switch_approval(self, on=False)
         return True
 
     def remember(self, addresses):

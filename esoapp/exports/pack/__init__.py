@@ -13,10 +13,11 @@ from esoapp.exports.pack.contents import Contents
 from esoapp.exports.pack.facts import changes_csv, facts_csv
 from esoapp.exports.pack.guide import guide
 from esoapp.exports.pack.policies import POLICIES_PAGE, policies_page, settings_csv
+from esoapp.exports.pack.review import requests_csv, signed_csv, signed_in_period
 from esoapp.exports.pack.schedules import PackSchedule, schedules
 from esoapp.exports.pack.scope import PackScope, scope_of
 from esoapp.exports.progress import Watcher, ignore_progress
-from esoapp.models import Change
+from esoapp.models import Change, ChangeRequest
 from esoapp.problems import Problem, Refused
 from esoapp.register.loading import sharing_books
 from esoapp.register.store.records import all_records
@@ -59,6 +60,7 @@ def write_pack(
         steps: list[tuple[str, Callable[[], None]]] = [
             *((f"Writing {each.file}", partial(pack.schedule, each)) for each in schedules(scope)),
             ("Writing the records", pack.facts),
+            ("Writing the approvals", pack.review),
             ("Writing the valuation memos", pack.memos),
             ("Writing the policies", pack.policies),
         ]
@@ -115,6 +117,14 @@ class _Pack:
                 about = f"{table.label}, as the schedules read them after the close."
                 name = f"facts_after_the_close/{table.name}.csv"
                 self._add(name, about, partial(facts_csv, table, scope.latest))
+
+    def review(self) -> None:
+        if (signed := signed_in_period(self._scope)).exists():
+            about = "The list of changes that was signed at each close in the period, as it read then."
+            self._add("signed_changes.csv", about, partial(signed_csv, signed))
+        if ChangeRequest.objects.exists():
+            about = "Every change that has been sent for approval, with who decided on it and why."
+            self._add("approval_requests.csv", about, requests_csv)
 
     def memos(self) -> None:
         count = 0

@@ -17,6 +17,8 @@ from esoapp.importing.base.limits import check_size
 from esoapp.importing.base.options import Options, Progress
 from esoapp.models import Job, Upload, UploadPiece
 
+# The stage of an upload whose files went to the approval queue, and so are not imported yet.
+QUEUED = "Sent for approval"
 KEPT_FOR = timedelta(days=1)
 PIECE_BYTES = 4 * 1024 * 1024
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -75,10 +77,10 @@ def revise(upload: Upload, options: Options) -> bool:
     return bool(done)
 
 
-def finish_upload(upload: Upload, outcome: str) -> None:
+def finish_upload(upload: Upload, outcome: str, *, queued: bool = False) -> None:
     """Deletes an upload's files, and keeps only the outcome for the user. Call in the import's own transaction."""
     upload.pieces.only("id").delete()
-    unchanged(upload).update(options="{}", review="", outcome=outcome)
+    unchanged(upload).update(options="{}", review="", outcome=outcome, stage=QUEUED if queued else "")
 
 
 def drop_abandoned(now: datetime) -> None:

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from esoapp.closing.changes import waiting_blocks
 from esoapp.closing.closes import close
 from esoapp.closing.review import review
 from esoapp.management.arguments import day
@@ -28,8 +29,8 @@ class Command(BookCommand):
         last_day = options["date"]
         if options["dry_run"]:
             found = review(last_day, latest_change(), timezone.localdate())
-            if found.blocks:
-                raise Refused(found.blocks)
+            if blocks := [*waiting_blocks(last_day), *found.blocks]:
+                raise Refused(blocks)
             summary, warnings, ending = close_summary(last_day, found), found.warnings, "Nothing was closed."
         else:
             made = close(last_day, self.author(options["reason"]))

@@ -11,6 +11,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, get_args
 
+from esoapp.approval.queueing import execute_or_queue, held_to_reasons
 from esoapp.importing.base.options import (
     Cancellations,
     ColumnOptions,
@@ -85,8 +86,14 @@ class Command(BookCommand):
         try:
             with _progress_bar() as progress, changes.dry_run() if dry_run else nullcontext():
                 progress(f"Checking and recording {sum(map(len, reading.batch)):,} rows", None)
-                receipt = execute(
-                    ImportFiles(files, options, reading), self.author(reason, path.resolve().name)
+                command, author = (
+                    ImportFiles(files, options, reading),
+                    self.author(reason, path.resolve().name),
+                )
+                receipt = (
+                    execute(command, held_to_reasons(author))
+                    if dry_run
+                    else execute_or_queue(command, author)
                 )
         except Refused as refusal:
             # A column that was not used is often why a row is refused.

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.utils import timezone
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.importing.pipeline.commands import UndoImport
 from esoapp.importing.pipeline.history import past_imports
 from esoapp.management.base import BookCommand
 from esoapp.models import Change
 from esoapp.problems import Refused
-from esoapp.register.commands.execution import execute
 
 
 class Command(BookCommand):
@@ -26,10 +26,12 @@ class Command(BookCommand):
         elif not reason.strip():
             raise Refused("Say why with --reason. It is kept in the audit trail.")
         else:
-            receipt = execute(UndoImport(undo), self.author(reason))
+            receipt = execute_or_queue(UndoImport(undo), self.author(reason))
             for warning in receipt.warnings:
                 self.say(f"Warning: {warning}")
-            self.stdout.write(f"Import {undo} is undone. {receipt.summary}")
+            self.stdout.write(
+                receipt.summary if receipt.request else f"Import {undo} is undone. {receipt.summary}"
+            )
 
 
 def _listed(change: Change) -> str:

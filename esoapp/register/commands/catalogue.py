@@ -27,6 +27,7 @@ COMMANDS = {
     "merge_holders": "esoapp.register.commands.corrections.MergeHolders",
     "rename": "esoapp.register.commands.corrections.Rename",
     "store_values": "esoapp.valuation.runs.storage.StoreValues",
+    "replace_values": "esoapp.approval.valuing.ReplaceValues",
     "adopt_assumptions": "esoapp.valuation.estimates.adoption.AdoptAssumptions",
     "adopt_leaver_rate": "esoapp.reports.pages.leaver_rates.AdoptLeaverRate",
     "close_books": "esoapp.closing.closes.CloseBooks",

@@ -60,16 +60,18 @@ def _work(job: Job, part: dict[str, Any]) -> dict[str, Any]:
 
 def _finish(job: Job, parts: Iterable[dict[str, Any]]) -> Ending:
     now = latest_change()
+    return execute(StoreValues(current_results(job, parts, now), now), author_of(job))
 
-    def batch(part: dict[str, Any]) -> list[WorkResult]:
+
+def current_results(job: Job, parts: Iterable[dict[str, Any]], now: int) -> Iterator[list[WorkResult]]:
+    """The results of each part of a job, as they hold at the change `now`."""
+    for part in parts:
         results = [WorkResult(**result) for result in part["results"]]
-        return results if part["as_of"] == now else list(_still_true(job, now, part["grants"], results))
-
-    return execute(StoreValues(map(batch, parts), now), author_of(job))
+        yield results if part["as_of"] == now else list(still_true(job, now, part["grants"], results))
 
 
-def _still_true(job: Job, now: int, grants: list[str], results: list[WorkResult]) -> Iterator[WorkResult]:
-    """The book moved on meanwhile. A value is kept only if it is still wanted, and its inputs are unchanged."""
+def still_true(job: Job, now: int, grants: list[str], results: Iterable[WorkResult]) -> Iterator[WorkResult]:
+    """The results once the book has moved on. A value is kept only if it is still wanted, with the same inputs."""
     bases, wanted_now = (
         InputBuilder(ValuationRecords(now, grants)),
         {each.key: each for each in _wanted(job, now, grants)},

@@ -13,9 +13,14 @@ from esoapp.register.store.records import current_facts
 from esoapp.register.tables.awards import GRANT_TERMS
 
 
-def request_valuation(author: Author, *, grants: Collection[str] | None = None, again: bool = False) -> Job:
-    """Submits a job for the missing values. `again` also recalculates earlier values from today's records."""
-    return _request(author, grants, again, None)
+def request_valuation(
+    author: Author, *, grants: Collection[str] | None = None, again: bool = False, approved: bool = False
+) -> Job:
+    """Submits a job for the missing values. `again` also recalculates earlier values from today's records.
+
+    `approved` says that an approver has already seen the new values, in the preview of a correction.
+    """
+    return _request(author, grants, again, None, **({"approved": True} if approved else {}))
 
 
 def request_revaluation(
@@ -25,7 +30,9 @@ def request_revaluation(
     return _request(author, grants, again, on.isoformat())
 
 
-def _request(author: Author, grants: Collection[str] | None, again: bool, on: str | None) -> Job:
+def _request(
+    author: Author, grants: Collection[str] | None, again: bool, on: str | None, **more: bool
+) -> Job:
     named = None if grants is None else sorted(set(grants))
     if named:
         known = among_grants(current_facts(GRANT_TERMS), named).values_list("grant__reference", flat=True)
@@ -34,4 +41,4 @@ def _request(author: Author, grants: Collection[str] | None, again: bool, on: st
                 Problem(Message("unknown_grant", "is not in the register"), column="grant", value=name)
                 for name in unknown_names
             )
-    return submit("valuation", {"grants": named, "again": again, "on": on}, author)
+    return submit("valuation", {"grants": named, "again": again, "on": on, **more}, author)

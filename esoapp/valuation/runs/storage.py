@@ -72,10 +72,15 @@ class StoreValues(Command[Ending]):
     as_of: int
 
     def apply(self, author: Author) -> Ending:
-        writer = _ValueWriter(author, self.as_of)
-        for batch in self.batches:
-            writer.add(batch)
-        return writer.ending()
+        return store_values(self.batches, self.as_of, author)
+
+
+def store_values(batches: Iterable[Sequence[WorkResult]], as_of: int, author: Author) -> Ending:
+    """Stores calculated values as one change, and says what could not be valued."""
+    writer = _ValueWriter(author, as_of)
+    for batch in batches:
+        writer.add(batch)
+    return writer.ending()
 
 
 class _ValueWriter:

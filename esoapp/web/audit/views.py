@@ -11,8 +11,8 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.models import Activity, Attachment, Change
-from esoapp.register.commands.execution import execute
 from esoapp.register.commands.records import (
     UndoChange,
 )
@@ -97,8 +97,10 @@ def change(request: HttpRequest, change_id: int) -> HttpResponse:
     form = UndoForm(posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
-            receipt = execute(UndoChange(found.pk), author_of(request, **form.cleaned_data))
-            if receipt.change:
+            receipt = execute_or_queue(UndoChange(found.pk), author_of(request, **form.cleaned_data))
+            if receipt.request:
+                messages.info(request, receipt.summary)
+            elif receipt.change:
                 messages.success(request, f"Change {found.pk} is undone. {receipt.summary}")
             return redirect("change", receipt.change or found.pk)
     search = ChangeSearchForm(request.GET).records()

@@ -7,8 +7,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.problems import Refused
-from esoapp.register.commands.execution import Command, execute
+from esoapp.register.commands.execution import Command
 from esoapp.register.commands.own_staff import can_change_table
 from esoapp.register.commands.records import (
     CorrectRecord,
@@ -26,7 +27,7 @@ from esoapp.reports.pages.grant_detail import valuation_needs
 from esoapp.reports.preview.effect import effect_of
 from esoapp.valuation.runs.auto_valuation import pending_or_failed_job
 from esoapp.web.access.rules import Right, allow
-from esoapp.web.book.forms import FactForm
+from esoapp.web.book.forms import FactForm, reason_column
 from esoapp.web.book.rows import stated_cells, table_named
 from esoapp.web.common.forms import REASON, show_receipt
 from esoapp.web.common.links import link, query_parameter, return_url
@@ -48,7 +49,7 @@ def add_fact(request: HttpRequest, name: str) -> HttpResponse:
     if name not in TABLES and table not in (LINES, HOLDERS, OWN_VALUES):
         raise Http404
     known = {column: query_parameter(request, column) for column in table.by_name if column in request.GET}
-    form = FactForm(table, table.columns, request.POST or None, known)
+    form = FactForm(table, [*table.columns, reason_column(table)], request.POST or None, known)
     return preview_or_save(request, form, form.addition, [], "book/add.html", {})
 
 
@@ -131,7 +132,7 @@ def preview_or_save(
         author = form.author(request)
         try:
             if "preview" not in request.POST:
-                show_receipt(request, execute(command(), author), author)
+                show_receipt(request, execute_or_queue(command(), author), author)
                 return redirect(_valuing(table, form.row) or _still_there(back, before))
             touched = [*before, {**before[0], **form.row} if before else form.row]
             context |= effect_context(effect_of(command(), author, touched, timezone.localdate()))

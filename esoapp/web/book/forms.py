@@ -7,11 +7,13 @@ from typing import Any
 from django.forms import BoundField
 
 from esoapp.problems import Problem
+from esoapp.register.commands.controls import ESTIMATE_TABLES
 from esoapp.register.commands.records import (
     AddRecords,
 )
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Row, Rows, Table
+from esoapp.register.tables.company import COMPANY
 from esoapp.web.common.forms import REASON, ChangeForm
 
 SUGGESTED = ("grant", "holder", "cohort")
@@ -60,6 +62,11 @@ class FactForm(ChangeForm):
     def addition(self) -> AddRecords:
         """The command that adds this form's row. Call it once the form is valid."""
         return AddRecords([Rows.of(self.table, [self.row])], repeat=self.table.repeatable)
+
+
+def reason_column(table: Table) -> Column:
+    """The field that asks why a record is added. It is a reason for an estimate or a policy, and otherwise a note."""
+    return REASON if table in (*ESTIMATE_TABLES, COMPANY) else NOTE
 
 
 def _field_name(column: str) -> str:

@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from esoapp.accounting.base.calendar import calendar_month, financial_year
+from esoapp.closing.changes import ReviewedChange, changes_between, signed_changes, waiting_blocks
 from esoapp.closing.closes import (
     CloseBooks,
     ReopenBooks,
@@ -35,6 +36,7 @@ from esoapp.reports.engine.throttle import cached_and_throttled
 from esoapp.reports.pages.close_summary import close_summary
 from esoapp.web.access.authors import account_of
 from esoapp.web.access.rules import Right, allow
+from esoapp.web.closing.changes import change_list
 from esoapp.web.common.fix_links import FixLink, with_fix_links
 from esoapp.web.common.forms import REASON, ChangeForm, PageForm
 from esoapp.web.common.grid import Grid, GridCell, grid_of
@@ -56,10 +58,11 @@ class ProposedClose:
     warnings: Sequence[FixLink]
     period: str = ""
     figures: Grid | None = None
+    changes: Sequence[ReviewedChange] = ()
 
 
 class CloseForm(ChangeForm):
-    """The form that makes a close, with a box to tick for each warning."""
+    """The form that makes a close, with a box to tick for each warning and one to sign the list of changes."""
 
     as_of = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -71,6 +74,13 @@ class CloseForm(ChangeForm):
                 label=f"warning {number + 1}",
                 widget=forms.CheckboxInput({"class": "form-check-input"}),
                 error_messages={"required": "Fix this, or tick it to accept it."},
+            )
+        if count := len(proposal.changes):
+            self.fields["signed"] = forms.BooleanField(
+                label=f"I have reviewed {'this change' if count == 1 else f'these {count:,} changes'}",
+                help_text="The list is kept with the close, as signed by you.",
+                widget=forms.CheckboxInput({"class": "form-check-input"}),
+                error_messages={"required": "Review the changes, and tick this to sign the list."},
             )
 
     def warnings(self) -> list[tuple[Any, FixLink]]:
@@ -84,7 +94,8 @@ def _proposal(day: date, today: date) -> ProposedClose:
     if blocks:
         return ProposedClose(day, found.as_of, blocks, warnings)
     summary = close_summary(day, found)
-    return ProposedClose(day, found.as_of, blocks, warnings, summary.title, _figures(summary))
+    changes = changes_between(day, day, found.as_of)
+    return ProposedClose(day, found.as_of, blocks, warnings, summary.title, _figures(summary), changes)
 
 
 def _figures(summary: Report) -> Grid:
@@ -126,6 +137,9 @@ def close(request: HttpRequest) -> HttpResponse:
                 except Refused as refusal:
                     form.refuse(refusal.problems)
             context |= {"proposal": proposal, "form": form, "links": _links(day, proposal.as_of)}
+            # These come and go while the book stays the same, so they are not cached with the proposal.
+            context["blocks"] = [*with_fix_links(waiting_blocks(day)), *proposal.blocks]
+            context["changes"] = change_list(proposal.changes, day)
             context["barred"] = bar_on_approver(account_of(request).email)
     return render(request, "closing/close.html", context)
 
@@ -153,7 +167,7 @@ def _links(end: date, as_of: int) -> dict[str, str]:
     def since(first: date) -> dict[str, str]:
         return {"from": first.isoformat(), "to": end.isoformat()}
 
-    names = ("expense", "tax", "nic", "journal", "late_facts")
+    names = ("expense", "tax", "nic", "journal", "late_facts", "changes")
     links = {name: link("report", name, **since(start)) for name in names}
     if end == year[1]:
         links["note"] = link("report", "disclosure", **since(year[0]))
@@ -190,6 +204,7 @@ def closed(request: HttpRequest, day: str) -> HttpResponse:
         "period": summary.title,
         "figures": _figures(summary),
         "warnings": with_fix_links(made.accepted_warnings),
+        "changes": change_list(signed_changes(made), made.date),
         "links": _links(made.date, made.recorded_id),
         "is_first": closed_until(before=made.date) is None,
         "is_latest": made.date == closed_until(),

@@ -24,6 +24,7 @@ FIX_ACTIONS = {
     "prices": "Go to the share prices",
     "share_sources": "Go to the sources of shares",
     "shares_in_issue": "Go to the shares in issue",
+    "requests": "Go to the approvals",
     "tax_rates": "Go to the tax rates",
     "valuations": "Go to the supplied fair values",
     "valuing": "Go to the fair values",

@@ -11,7 +11,8 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.forms.boundfield import BoundField
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
 from esoapp.importing.cells import CellError, parse_cell
 from esoapp.messages import page_sentence, page_text
@@ -202,3 +203,9 @@ def show_receipt(
             messages.warning(request, problem_text(warning))
     for text in made_stale_by(receipt.change, valued_again) if receipt.change and not is_limited() else ():
         messages.warning(request, page_text(text))
+
+
+def show_request(request: HttpRequest, receipt: Receipt, author: Author) -> HttpResponse:
+    """Takes the user to the request that their change became, for when the page that it would make is not there."""
+    show_receipt(request, receipt, author)
+    return redirect(link("home") if is_limited() else link("request", receipt.request))

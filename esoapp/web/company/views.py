@@ -8,8 +8,8 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.problems import Problem, Refused
-from esoapp.register.commands.execution import execute
 from esoapp.register.commands.records import SaveSettings
 from esoapp.register.queries.directory import is_set_up
 from esoapp.register.queries.features import is_shown
@@ -98,7 +98,7 @@ def set_up(request: HttpRequest) -> HttpResponse:
         try:
             # There are no awards yet for a name to be checked against.
             author = replace(form.author(request), confirmed=None)
-            execute(SaveSettings(form.settings(), form.cleaned_data["seen"], position), author)
+            execute_or_queue(SaveSettings(form.settings(), form.cleaned_data["seen"], position), author)
             return redirect("home")
         except Refused as refusal:
             form.refuse(refusal.problems)
@@ -113,7 +113,7 @@ def settings(request: HttpRequest) -> HttpResponse:
         author = form.author(request)
         command = SaveSettings(form.settings(), form.cleaned_data["seen"], clear_others=True)
         try:
-            show_receipt(request, execute(command, author), author)
+            show_receipt(request, execute_or_queue(command, author), author)
             return redirect("company")
         except Refused as refusal:
             form.refuse(refusal.problems)

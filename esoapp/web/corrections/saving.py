@@ -9,10 +9,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.messages import Message, page_text
 from esoapp.naming import grants_named
 from esoapp.problems import Refused
-from esoapp.register.commands.execution import Command, execute
+from esoapp.register.commands.execution import Command
 from esoapp.register.queries.listing import summary_of_change
 from esoapp.register.schema.definitions import Row
 from esoapp.register.store.changes import Author, writing
@@ -23,7 +24,7 @@ from esoapp.reports.base.definition import Cell, Field
 from esoapp.reports.preview.effect import effect_of
 from esoapp.reports.preview.stale_values import StalePreview
 from esoapp.valuation.runs.requests import request_valuation
-from esoapp.web.common.forms import show_receipt
+from esoapp.web.common.forms import show_receipt, show_request
 from esoapp.web.common.grid import Grid, grid_of
 from esoapp.web.common.links import link
 from esoapp.web.corrections.forms import CorrectionForm, TermsForm
@@ -81,7 +82,10 @@ def respond(request: HttpRequest, form: CorrectionForm, correction: CorrectionPa
 
 def _save(request: HttpRequest, correction: CorrectionPage, author: Author) -> HttpResponse:
     with writing():
-        receipt, again = execute(correction.command(), author), correction.value_again()
+        again = correction.value_again()
+        receipt = execute_or_queue(correction.command(), author, value_again=again)
+        if receipt.request:
+            return show_request(request, receipt, author)
         again = (
             StalePreview(again, receipt.change - 1).to_value_again(again) if again and receipt.change else []
         )

@@ -10,7 +10,7 @@ from esoapp.problems import Problem
 from esoapp.register.queries.subjects import EventSubject
 from esoapp.register.schema.definitions import Row
 from esoapp.web.book.event_kinds import EventKind
-from esoapp.web.book.forms import NOTE, FactForm
+from esoapp.web.book.forms import FactForm, reason_column
 
 
 class EventForm(FactForm):
@@ -23,7 +23,7 @@ class EventForm(FactForm):
         # Someone who leaves, leaves every grant, whichever one's page the user was on.
         grant = grants[0] if len(grants) == 1 and (needed or subject.grant) and "grant" in usual else None
         initial = {"holder": subject.holder, "grant": grant}
-        super().__init__(kind.table, [*kind.columns, *kind.rare, NOTE], data, initial)
+        super().__init__(kind.table, [*kind.columns, *kind.rare, reason_column(kind.table)], data, initial)
         self.kind = kind
         self._rare = {column.name for column in kind.rare}
         self.fields["reason"].wide = True  # type: ignore[attr-defined]

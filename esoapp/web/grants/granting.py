@@ -6,20 +6,22 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.problems import Problem, Refused
-from esoapp.register.commands.execution import execute
 from esoapp.register.commands.records import (
+    AddGrant,
     AddHolders,
 )
 from esoapp.register.queries.grant_structure import GrantStructure, structure_of
 from esoapp.register.queries.listing import Search, list_facts
+from esoapp.register.store.changes import writing
 from esoapp.register.tables.awards import GRANT_TERMS
 from esoapp.reports.preview.effect import effect_of
 from esoapp.reports.preview.new_grant import GrantPreview, preview_grant
-from esoapp.valuation.runs.new_grant import grant_and_value
+from esoapp.valuation.runs.new_grant import value_new_grant
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.fix_links import FixLink
-from esoapp.web.common.forms import REASON, ChangeForm, show_receipt
+from esoapp.web.common.forms import REASON, ChangeForm, show_receipt, show_request
 from esoapp.web.common.links import link, query_parameter
 from esoapp.web.common.problem_text import problem_text
 from esoapp.web.grants.copying import copy_of
@@ -62,7 +64,11 @@ def new_grant(request: HttpRequest) -> HttpResponse:
         grant, author = form.grant(), form.author(request)
         try:
             if "preview" not in request.POST:
-                receipt, job = grant_and_value(grant, author)
+                with writing():
+                    receipt = execute_or_queue(AddGrant(grant), author)
+                    job = None if receipt.request else value_new_grant(grant, author)
+                if receipt.request:
+                    return show_request(request, receipt, author)
                 show_receipt(request, receipt, author)
                 return redirect(link("grant", grant=grant.terms["grant"], job=job and job.pk))
             context |= _preview(preview_grant(grant, author, timezone.localdate()))
@@ -81,7 +87,7 @@ def more_holders(request: HttpRequest) -> HttpResponse:
         command, author = AddHolders(reference, form.cleaned_data["holders"]), form.author(request)
         try:
             if "preview" not in request.POST:
-                show_receipt(request, execute(command, author), author)
+                show_receipt(request, execute_or_queue(command, author), author)
                 return redirect(context["back"])
             context |= effect_context(effect_of(command, author, [structure.terms], timezone.localdate()))
         except Refused as refusal:

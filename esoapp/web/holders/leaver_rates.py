@@ -11,8 +11,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.problems import Refused
-from esoapp.register.commands.execution import execute
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.tables.estimates import ESTIMATES
 from esoapp.reports.pages.leaver_rates import AdoptLeaverRate, LeaverEvidence, leaver_rates
@@ -67,7 +67,7 @@ def leaver_rates_page(request: HttpRequest) -> HttpResponse:
             author, answers = replace(form.author(request), confirmed=None), form.cleaned_data
             command = AdoptLeaverRate(answers["cohort"], answers[_RATE.name], on, years)
             try:
-                show_receipt(request, execute(command, author), author)
+                show_receipt(request, execute_or_queue(command, author), author)
             except Refused as refusal:
                 for problem in refusal.problems:
                     messages.error(request, problem_text(problem))

@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from esoapp.accounting.base.calendar import calendar_month, financial_year
+from esoapp.closing.changes import waiting_requests
 from esoapp.register.queries.directory import has_grants, is_set_up
 from esoapp.register.store.company import company
 from esoapp.register.store.entity_limit import is_limited
@@ -19,6 +20,8 @@ from esoapp.web.entities.views import entity_home
 from esoapp.web.home.bridge import bridge_context
 from esoapp.web.reports.form import report_link
 
+_REQUESTS_SHOWN = 5
+
 
 @allow(Right.READ, honours_entity_limit=True)
 def home(request: HttpRequest) -> HttpResponse:
@@ -29,6 +32,9 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("set_up")
     today = timezone.localdate()
     context: dict[str, Any] = {"company": company(), "today": today}
+    if not is_limited():
+        waiting = waiting_requests()
+        context |= {"requests_waiting": waiting.count(), "first_requests": waiting[:_REQUESTS_SHOWN]}
     if has_grants():
         found = overview(today)
         year = financial_year(today, context["company"].year_end)

@@ -79,7 +79,10 @@ class ReviewForm(PageForm):
     def __init__(self, data: Any, review: Mapping[str, Any], options: Options, revision: int) -> None:
         super().__init__(data, initial={"revision": revision})
         self._review, self._options = review, options
-        self.add_columns([replace(REASON, label="Note", required=False)])
+        # Checking the files again needs no reason, so it is the view that insists on one.
+        label = REASON.label if review.get("needs_reason") else "Note"
+        self.add_columns([replace(REASON, label=label, required=False)])
+        self.fields["reason"].optional = not review.get("needs_reason")  # type: ignore[attr-defined]
         if count := review.get("difference_count"):
             these = "this difference" if count == 1 else f"these {count:,} differences"
             told = "What it holds now stays in the audit trail."

@@ -40,6 +40,7 @@ def review_context(review: ImportReview) -> dict[str, Any]:
         "to_confirm": _listed("Likely slips", "Why", review.to_confirm, review),
         "differences": _listed("Differences", "In the book", review.differences, review),
         "difference_count": review.differences.count,
+        "needs_reason": review.needs_reason,
         "warnings": _warnings_shown(review.warnings),
         "checks": list(map(page_sentence, review.checks)),
         "asked": set(_asked(problem for each in lists for problem in (*each.first, *each.others))),

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.importing.pipeline.commands import UndoImport
 from esoapp.importing.pipeline.history import past_imports
 from esoapp.problems import Refused
-from esoapp.register.commands.execution import execute
 from esoapp.reports.preview.effect import effect_of
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.forms import show_receipt
@@ -29,7 +29,7 @@ def undo_page(request: HttpRequest, change_id: int) -> HttpResponse:
             if "preview" in request.POST:
                 context |= effect_context(effect_of(undo, author, [{}], timezone.localdate()))
             else:
-                show_receipt(request, execute(undo, author), author)
+                show_receipt(request, execute_or_queue(undo, author), author)
                 return redirect("import")
         except Refused as refusal:
             form.refuse(refusal.problems)

@@ -12,7 +12,14 @@ from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
 from esoapp.importing.pipeline.history import past_imports
-from esoapp.importing.pipeline.uploads import drop_abandoned, options_of, revise, store_upload, unchanged
+from esoapp.importing.pipeline.uploads import (
+    QUEUED,
+    drop_abandoned,
+    options_of,
+    revise,
+    store_upload,
+    unchanged,
+)
 from esoapp.models import Job, Upload
 from esoapp.problems import Refused
 from esoapp.register.queries.listing import paginate
@@ -102,6 +109,10 @@ def _act(request: HttpRequest, upload: Upload, review: ImportReview, form: Revie
         form.add_error("update", _UNCONFIRMED)
     elif review.to_confirm.count and not form.cleaned_data["confirm_warnings"]:
         form.add_error("confirm_warnings", "Tick this to import them as they are, or correct the files.")
+    elif review.needs_reason and not author.reason.strip():
+        form.add_error(
+            "reason", f"Give a reason, because this import has {' and '.join(review.needs_reason)}."
+        )
     else:
         try:
             start_import(upload, author, update=bool(update))
@@ -143,6 +154,8 @@ def _discard(request: HttpRequest, upload: Upload) -> HttpResponse:
 def _finished(request: HttpRequest, upload: Upload | None) -> HttpResponse:
     if upload is None:
         messages.info(request, _GONE)
+    elif upload.stage == QUEUED:
+        messages.info(request, upload.outcome)
     else:
         messages.success(request, f"Imported {upload.names}. {upload.outcome}")
     return redirect("import")

@@ -17,6 +17,7 @@ _PURPOSES = {
     "For the accounts": ("disclosure", "movements", "dilution", "reserves", "own_shares"),
     "Awards and planning": ("forecast", "headroom", "vesting", "valuations"),
     "For the auditor": (
+        "changes",
         "estimate_review",
         "expense_working",
         "tax_working",

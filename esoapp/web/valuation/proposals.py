@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from esoapp.approval.queueing import execute_or_queue
 from esoapp.messages import Message, page_text
 from esoapp.problems import Problem, Refused
-from esoapp.register.commands.execution import execute
 from esoapp.register.queries.directory import list_grants
 from esoapp.register.queries.listing import Search
 from esoapp.register.schema.definitions import Column, Kind
@@ -171,7 +171,9 @@ def _adopted(request: HttpRequest, form: AdoptInputsForm, grant: str | None) -> 
 
     author = form.author(request)
     try:
-        show_receipt(request, execute(AdoptAssumptions(grant, form.found, form.chosen()), author), author)
+        show_receipt(
+            request, execute_or_queue(AdoptAssumptions(grant, form.found, form.chosen()), author), author
+        )
     except Refused as refusal:
         form.refuse(refusal.problems)
     return not form.errors
