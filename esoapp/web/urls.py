@@ -10,6 +10,7 @@ from esoapp.web.book import edits, lists
 from esoapp.web.calculator.views import calculator
 from esoapp.web.closing import views as closing
 from esoapp.web.common.unit_counts import unit_counts
+from esoapp.web.companies import urls as companies
 from esoapp.web.company import views as company
 from esoapp.web.corrections import urls as corrections
 from esoapp.web.events import views as events
@@ -34,6 +35,7 @@ urlpatterns = [
     path("", front.home, name="home"),
     path("set-up/", company.set_up, name="set_up"),
     path("company/", company.settings, name="company"),
+    *companies.urlpatterns,
     *imports.urlpatterns,
     path("grants/", grants.grants, name="grants"),
     path("grants/new/", granting.new_grant, name="new_grant"),

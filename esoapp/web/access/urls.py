@@ -4,7 +4,7 @@ from allauth.account import views as account
 from allauth.mfa.base import views as second_factor
 from allauth.mfa.recovery_codes import views as codes
 from allauth.mfa.totp import views as totp
-from django.urls import include, path
+from django.urls import path
 from django.views.generic import RedirectView
 
 from esoapp.web.access import public_views as entrance
@@ -12,7 +12,6 @@ from esoapp.web.access import single_sign_on, users
 from esoapp.web.access.rules import own_account, public
 
 urlpatterns = [
-    path("", include("esoapp.web.companies.urls")),
     path("health", entrance.health, name="health"),
     path("first-account/", entrance.first_account, name="first_account"),
     path("welcome/<int:account_id>/<str:token>/", entrance.choose_password, name="choose_password"),
