@@ -61,10 +61,11 @@ def _download(user, address):
 
 def check_closed_reports(user, *, everything=False):
     """Each close's expense and one other of its reports, or all of them."""
-    published, was = records.rows("comparatives"), user.published
+    published, was = [records.rows(name) for name in ("comparatives", "note_wording")], user.published
     user.published = published
     for reports in user.closed_reports.values():
-        # Accounts are written after their year is closed, so a closed note takes the latest published figures.
+        # Accounts are written after their year is closed, so a closed note takes the latest published figures
+        # and wording.
         if published != was:
             reports |= {
                 each: _download(user, each) for each in reports if each.startswith(link("disclosure"))

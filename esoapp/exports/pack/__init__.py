@@ -25,7 +25,9 @@ from esoapp.register.tables import FACT_TABLES
 from esoapp.register.tables.awards import HOLDERS
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.ledger import ACCOUNTS
+from esoapp.register.tables.narrative import NOTE_WORDING
 from esoapp.register.tables.opening_balances import COMPARATIVES
+from esoapp.register.tables.valuations import VALUATIONS
 from esoapp.reports.engine.labels import CURRENT_LABELS
 from esoapp.reports.pages.memos import memo_documents
 from esoapp.reports.writers.delimited import csv_chunks
@@ -106,9 +108,9 @@ class _Pack:
     def _later_records(self) -> None:
         """The tables that the schedules read after the close, where they have changed since."""
         scope = self._scope
-        labels = (ACCOUNTS, HOLDERS, CONDITIONS) if CURRENT_LABELS.name in scope.stated else ()
+        labels = (ACCOUNTS, HOLDERS, CONDITIONS, VALUATIONS) if CURRENT_LABELS.name in scope.stated else ()
         later = scope.as_of + 1, scope.latest
-        for table in (COMPARATIVES, *labels):
+        for table in (COMPARATIVES, NOTE_WORDING, *labels):
             if (
                 all_records(table)
                 .filter(Q(recorded__id__range=later) | Q(withdrawn__id__range=later))

@@ -14,6 +14,7 @@ _USUAL_CUTS: dict[str, tuple[str, ...]] = {"entity": ("entity",), "line": ("gran
 _CUTS: dict[str, dict[str, tuple[str, ...]]] = {
     "expense": {"month": (), **_USUAL_CUTS},
     "journal": {"month": (), "cost_centre": ("entity", "cost_centre"), "grant": ("grant",), **_USUAL_CUTS},
+    "disclosure": {"plan": ("plan",)},
     "tax_return": {"line": _USUAL_CUTS["line"]},
 }
 _INCLUDED = [report for report in REPORTS.values() if report.in_audit_pack]

@@ -12,6 +12,8 @@ from esoapp.reports.base.definition import GROUPS, PERIODS, Query
 from esoapp.reports.catalogue import REPORTS, build_report
 from esoapp.reports.ledger_files import LedgerFiles, ledger_files
 from esoapp.reports.ledger_files.packages import LAYOUTS
+from esoapp.reports.pages.note import laid_out
+from esoapp.reports.pages.note.word import word_file
 from esoapp.reports.writers import WRITERS
 
 _OPTIONS = {column.name: column for report in REPORTS.values() for column in report.options}
@@ -82,6 +84,12 @@ class Command(BookCommand):
             files = ledger_files(options["layout"], query)
             write_result([_one_file(files, output)], output)
             warnings = files.warnings
+        elif output and output.suffix.lower() == ".docx" and not options["format"]:
+            if options["name"] != "disclosure" or query.period:
+                raise Refused("A Word file is only for the disclosure note, and for one period.")
+            report = build_report(options["name"], query)
+            write_result([word_file(laid_out(report, query))], output)
+            warnings = report.warnings
         else:
             report = build_report(options["name"], query)
             write_result(WRITERS[chosen].chunks(report), output)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from django.forms import BoundField
+from django.forms import BoundField, Textarea
 
 from esoapp.problems import Problem
 from esoapp.register.commands.controls import ESTIMATE_TABLES
@@ -14,11 +14,11 @@ from esoapp.register.commands.records import (
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Row, Rows, Table
 from esoapp.register.tables.company import COMPANY
-from esoapp.web.common.forms import REASON, ChangeForm
+from esoapp.web.common.forms import REASON, CellField, ChangeForm
 
 SUGGESTED = ("grant", "holder", "cohort")
 # How many columns come before those that are folded away.
-_USUAL_COLUMNS = {"conditions": 6, "exercises": 6}
+_USUAL_COLUMNS = {"valuations": 6, "conditions": 6, "exercises": 6}
 NOTE = replace(REASON, label="Note", required=False)
 # The field for a table's own `reason` column, since that name is taken by the audit trail's.
 _OWN_REASON = "own_reason"
@@ -33,6 +33,9 @@ class FactForm(ChangeForm):
         columns = [c for c in columns if initial.get(c.name) is not None or is_shown(c.shown_with)]
         self.add_columns(c if c in (REASON, NOTE) else replace(c, name=_field_name(c.name)) for c in columns)
         self._rare = {c.name for c in table.columns[_USUAL_COLUMNS.get(table.name, 12) :] if not c.required}
+        for column in (each for each in columns if each.paragraphs):
+            self.fields[column.name] = CellField(column, wide=True)
+            self.fields[column.name].widget = Textarea({"class": "form-control", "rows": 10})
         self.suggested = [name for name in SUGGESTED if name in self.fields]
         if "holder" in self.fields:
             self.fields["holder"].widget.attrs["placeholder"] = "Search by name or reference"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from esoapp.accounting.awards.dividends import accrues
 from esoapp.accounting.disclosure.note_figures import vested_intrinsic_value
 from esoapp.accounting.warnings import stale_price
 from esoapp.messages import Message
@@ -73,6 +74,21 @@ def liabilities(scope: NoteScope) -> Iterator[NoteEntry]:
     yield NoteEntry(
         "liabilities", "vested_intrinsic_value", "Intrinsic value of awards that had vested", amount=vested
     )
+
+
+def dividend_equivalents(scope: NoteScope) -> Iterator[NoteEntry]:
+    """The dividend equivalents accrued on the awards outstanding, and those delivered in the period."""
+    period = scope.period
+    # A period that was closed before they accrued keeps the note that it had.
+    if not accrues(scope.book):
+        return
+    for item, description, figure in (
+        ("accrued", "Accrued on the awards outstanding", period.after),
+        ("delivered", "Delivered with awards", period.moved),
+    ):
+        shares, cash = (int(figure(f"dividend_{form}_{item}").sum()) for form in ("shares", "cash"))
+        if shares or cash:
+            yield NoteEntry("dividend_equivalents", item, description, shares, amount=cash)
 
 
 def dilution(scope: NoteScope) -> Iterator[NoteEntry]:

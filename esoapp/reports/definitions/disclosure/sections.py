@@ -7,6 +7,7 @@ from typing import NamedTuple
 from esoapp.reports.definitions.disclosure import awards, effects, net_settlement, values
 from esoapp.reports.definitions.disclosure.conditions import conditions
 from esoapp.reports.definitions.disclosure.entries import NoteEntry
+from esoapp.reports.definitions.disclosure.own_shares import own_shares
 from esoapp.reports.definitions.disclosure.scope import NoteScope
 
 
@@ -39,6 +40,8 @@ SECTIONS = (
     Section("dilution", effects.dilution, GivenFor.COMPANY),
     Section("conditions", conditions, GivenFor.EACH_PLAN),
     Section("net_settlement", net_settlement.entries, GivenFor.COMPANY),
+    Section("dividend_equivalents", effects.dividend_equivalents, GivenFor.COMPANY),
+    Section("own_shares", own_shares, GivenFor.COMPANY),
 )
 
 

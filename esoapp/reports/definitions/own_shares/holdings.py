@@ -48,7 +48,8 @@ def pool_totals(balances: Mapping[str, int], held_by: str) -> Counter[str]:
     return Counter({k.removeprefix(prefix): amount for k, amount in balances.items() if k.startswith(prefix)})
 
 
-def _rows(period: PeriodFigures, notes: list[str]) -> Iterator[dict[str, Any]]:
+def holding_rows(period: PeriodFigures, notes: list[str]) -> Iterator[dict[str, Any]]:
+    """A period's row for each holder of own shares, by column name. It adds to `notes`."""
     before, after = period.company_before(), period.company_after()
     held = {pool.held_by: pool for pool in pools(period.snapshot.book)}
     for held_by in HOLDERS_OF_OWN_SHARES:
@@ -95,7 +96,7 @@ def _build(query: Query) -> Report:
     warnings: list[str] = []
     notes = list[str](NOTES)
     for period in company_periods(query):
-        rows += _rows(period, notes)
+        rows += holding_rows(period, notes)
         if period.end == query.end:
             warnings = uncovered_deliveries(period.snapshot.book, period.end.toordinal())
     fields = tuple(f for f in FIELDS if f.name not in _OPTIONAL or any(row[f.name] for row in rows))

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from esoapp.reports.base.definition import Query, Report
 from esoapp.reports.definitions.disclosure.narrative import Narrative
 from esoapp.reports.definitions.disclosure.sections import note_sections
-from esoapp.reports.pages.note import awards, effects, values
+from esoapp.reports.pages.note import awards, effects, own_shares, values
 from esoapp.reports.pages.note.blocks import Block
 from esoapp.reports.pages.note.figures import USUAL_ROUNDING, NoteFigures
 
@@ -29,6 +29,8 @@ _AWARDS: _Parts = (
 _VALUATION: _Parts = (("grants", values.valuation),)
 _ENDING: _Parts = (
     ("modifications", values.modifications),
+    ("dividend_equivalents", effects.dividend_equivalents),
+    ("own_shares", own_shares.own_shares),
     ("dilution", effects.dilution),
     ("", lambda note: [note.worded("other", heading="Other information")]),
 )

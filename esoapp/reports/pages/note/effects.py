@@ -95,6 +95,28 @@ def net_settlement(note: NoteFigures) -> Iterator[Block]:
         yield Block("Net settlement", " ".join([_SETTLED_NET, *said]))
 
 
+def dividend_equivalents(note: NoteFigures) -> Iterator[Block]:
+    """The note's paragraph on dividend equivalents, in shares and in cash."""
+    said = []
+    for item, sentence in (
+        ("accrued", f"At {note.day(closing=True)}, the awards outstanding had accrued {{}}."),
+        ("delivered", f"The awards exercised or released in the {note.noun} received {{}}."),
+    ):
+        entries = [entry for year in note.years if (entry := year.find("dividend_equivalents", item))]
+        forms = [
+            words.format(note.compared("dividend_equivalents", item, column))
+            for column, words in (("number", "{} additional shares"), ("amount", "{} in cash"))
+            if any(getattr(entry, column) for entry in entries)
+        ]
+        said += [sentence.format(" and ".join(forms))] if forms else []
+    if said:
+        first = "Some awards carry a right to the value of the dividends paid before they vest."
+        last = ["The movements in awards do not include these shares."] * note.has(
+            "dividend_equivalents", "number"
+        )
+        yield Block("Dividend equivalents", " ".join([first, *said, *last]))
+
+
 def dilution(note: NoteFigures) -> Iterator[Block]:
     """The note's table of the awards' effect on diluted earnings per share."""
     if entries := items(note, "dilution"):

@@ -35,7 +35,7 @@ def table(
     rows = []
     for each in items(note, section):
         entries = [_cast(note, year, year.find(section, each.item)) for year in note.years]
-        always = each.item in ("opening", *_TOTALS) or not section.endswith("movements")
+        always = each.item in ("opening", *_TOTALS) or not section.endswith(("movements", "_shares"))
         if always or any(entry and entry.number for entry in entries):
             cells = [
                 NoteCell(note.shown(entry, name), _css(place))
@@ -80,22 +80,35 @@ def mixed_row(note: NoteFigures, of: NoteEntry) -> Row:
 
 def _label(note: NoteFigures, entry: NoteEntry) -> str:
     """A row's label as accounts word it. A file keeps the plain description."""
-    if not entry.section.endswith("movements"):
-        return _LABELS.get(entry.item, entry.description)
-    if entry.item in ("opening", "closing", "exercisable"):
-        what = "Exercisable" if entry.item == "exercisable" else "Outstanding"
+    if entry.item in ("opening", "closing", "exercisable") and entry.section.endswith(
+        ("movements", "_shares")
+    ):
+        held = "Held" if entry.section.endswith("_shares") else "Outstanding"
+        what = "Exercisable" if entry.item == "exercisable" else held
         return f"{what} at {note.day(closing=entry.item != 'opening')}"
     return _LABELS.get(entry.item, entry.description)
 
 
 def _cast(note: NoteFigures, year: Year, entry: NoteEntry | None) -> NoteEntry | None:
     """As printed: awards that go out are negative, and the rounded parts of the charge add up to its rounded total."""
+    if entry and entry.section.endswith("_shares"):
+        return _cast_holding(note, year, entry)
     if entry and entry.number and entry.item in GOINGS:
         return entry._replace(number=-entry.number)
     if entry and (entry.section, entry.item) == ("expense", "equity_settled") and entry.amount:
         amounts = {each.item: note.rounded(each.amount or 0) for each in year.of("expense")}
         return entry._replace(amount=amounts["total"] - amounts["cash_settled"])
     return entry
+
+
+def _cast_holding(note: NoteFigures, year: Year, entry: NoteEntry) -> NoteEntry:
+    """The cost released takes any rounding difference, or the cost acquired if no shares went."""
+    cost = {each.item: note.rounded(each.amount or 0) for each in year.of(entry.section)}
+    went = any(each.number for each in year.of(entry.section) if each.item == "released")
+    moved = cost["closing"] - cost["opening"]
+    if entry.item == "released":
+        return entry._replace(number=-(entry.number or 0), amount=moved - cost["acquired"] if went else 0)
+    return entry._replace(amount=moved) if entry.item == "acquired" and not went else entry
 
 
 def _css(place: int) -> str:
