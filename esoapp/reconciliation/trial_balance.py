@@ -40,6 +40,7 @@ OWN_PURPOSES = {
     "liability",
     "nic_provision",
     "reserve",
+    "own_shares",
     "tax_in_equity",
     "capital_contribution",
 }

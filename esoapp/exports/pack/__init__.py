@@ -9,6 +9,7 @@ from typing import IO
 from django.db.models import Q
 
 from esoapp.exports.pack.archive import Archive
+from esoapp.exports.pack.attachments import add_attachments
 from esoapp.exports.pack.contents import Contents
 from esoapp.exports.pack.facts import changes_csv, facts_csv
 from esoapp.exports.pack.guide import guide
@@ -64,6 +65,7 @@ def write_pack(
             ("Writing the records", pack.facts),
             ("Writing the approvals", pack.review),
             ("Writing the valuation memos", pack.memos),
+            ("Writing the attachments", partial(add_attachments, archive, scope, pack.contents)),
             ("Writing the policies", pack.policies),
         ]
         for place, (doing, step) in enumerate(steps):
