@@ -2,6 +2,7 @@
 
 from django.urls import include, path
 
+from esoapp.web.api import urls as api
 from esoapp.web.approval import views as approval
 from esoapp.web.attachments import urls as attachments
 from esoapp.web.audit import views as audit
@@ -74,6 +75,7 @@ urlpatterns = [
     path("close/", closing.close, name="close"),
     path("close/<slug:day>/", closing.closed, name="closed"),
     path("working/", explanation.explanation, name="explanation"),
+    *api.urlpatterns,
     path("help/", help_views.contents, name="help_contents"),
     path("help/<slug:name>/", help_views.page, name="help"),
     *attachments.urlpatterns,

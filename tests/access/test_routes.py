@@ -18,6 +18,7 @@ from esoapp.web import urls
 from esoapp.web.access.rules import Right, rule_of
 from tests.access_fixtures import make_account, signed_in
 from tests.support import enter
+from tests.web.api.support import Program
 
 pytestmark = pytest.mark.django_db
 
@@ -39,6 +40,7 @@ OPEN_TO_STRANGERS = {
     "openid_connect_callback",
     "single_sign_on",
 }
+NEED_A_TOKEN = {"api", "api_root"}
 SAMPLES = ["1", "expense", "csv", "2024-12-31", "0" * 8 + "-0000" * 3 + "-" + "0" * 12, *TABLES, *FACT_TABLES]
 # Samples that reach the page itself, where any other would only be told that there is no such thing.
 PREFERRED = {
@@ -108,7 +110,9 @@ def test_a_stranger_is_sent_to_sign_in_from_all_but_the_entrance():
     make_account("administrator")
     for route, _, where, response, wrote in visits():
         assert not wrote, where
-        if route.name in OPEN_TO_STRANGERS:
+        if route.name in NEED_A_TOKEN:
+            assert response.status_code == 401, where
+        elif route.name in OPEN_TO_STRANGERS:
             assert response.status_code < 500, where
         else:
             assert response.status_code == 302, where
@@ -146,6 +150,22 @@ def test_downloads_and_a_jobs_file_go_to_every_role_and_no_stranger_and_are_logg
         assert Client().get(url).url.startswith("/sign-in/?next="), url
     logged = Activity.objects.filter(kind="download").values_list("author", flat=True)
     assert sorted(logged) == sorted(2 * [client.account.email for client in clients])
+
+
+def test_each_operation_of_the_api_needs_the_right_that_its_kind_implies(settings):
+    """They are behind one route, so they are found from the OpenAPI document."""
+    settings.API_REQUESTS_A_MINUTE = 10**6
+    reader, recorder = Program("auditor", "approve"), Program("administrator", "prepare")
+    for template, methods in reader.read("openapi.json")["paths"].items():
+        # The unknown parameter stops each request just after its rights are checked.
+        url = re.sub(r"{\w+}", "1", template.removeprefix("/")) + "?unknown=1"
+        for method in methods:
+            reads = method == "get" or template in ("/jobs/audit-pack", "/jobs/report")
+            assert reader.send(url, {}, method=method).status_code == (422 if reads else 403), (method, url)
+            if not reads:
+                expected = 403 if template.startswith("/closes") else 422
+                assert recorder.send(url, {}, method=method).status_code == expected, (method, url)
+    assert latest_change() == 0
 
 
 def test_only_an_administrator_reaches_the_pages_of_users():

@@ -1,0 +1,1 @@
+"""The API: its tokens, and the gateway that every request passes. Only `v1` imports ninja and pydantic."""
