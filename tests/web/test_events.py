@@ -45,6 +45,7 @@ EVENTS = {
     "good-leaver": ({"holder": "E2"}, DAY, "(2,400.00)"),
     "saver-stops": ({"holder": "E2"}, DAY, "0.00"),
     "lapse": ({"holder": "E2"}, DAY | {"quantity": "400"}, "(1,200.00)"),
+    "clawback": ({"holder": "E4"}, {"date": "01/02/2024", "quantity": "100"}, None),
     "move": ({"holder": "E1"}, DAY | {"entity": "Example Inc"}, None),
     "exercise": (OPT, {"holder": "E1", "date": "01/02/2024", "quantity": "100", "withheld": "40"}, None),
     "release": ({"holder": "E4"}, {"withheld": "47%"}, None),
@@ -74,7 +75,7 @@ EVENTS = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if "dividend" not in kind])
 def test_each_event_is_offered_previewed_saved_and_put_on_the_timeline(preparer, plans, monkeypatch, kind):
     monkeypatch.setattr("django.utils.timezone.now", lambda: datetime(2022, 1, 15, tzinfo=UTC))
     preparer.force_login(preparer.account)
@@ -95,6 +96,30 @@ def test_each_event_is_offered_previewed_saved_and_put_on_the_timeline(preparer,
     assert entry.correction.href.startswith(link("facts", KINDS[kind].table.name))
 
 
+def test_a_dividend_is_previewed_and_saved(preparer, db):
+    enter(
+        awards="grant,holder,instrument,settlement,grant_date,vest_date,quantity,fair_value,dividend_equivalents\n"
+        "PHANTOM,E1,share,cash,2021-01-01,2024-01-01,1000,10,yes",
+        prices="date,close\n2022-01-01,10",
+    )
+    preview = event(preparer, "dividend", {}, **DAY, amount="0.5", preview="")
+    assert (texts(preview.context["effect"])[-1][-1], recorded("dividends", "amount")) == ("500.00", [])
+    event(preparer, "dividend", {}, **DAY, amount="0.5")
+    assert recorded("dividends", "date", "amount") == [("2022-01-01", "0.5")]
+
+
+def test_dividend_shares_can_be_stated_for_options_that_earn_them(preparer, db):
+    enter(
+        awards="grant,holder,grant_date,vest_date,quantity,fair_value,dividend_equivalents\n"
+        "OPT,E1,2021-01-01,2024-01-01,1000,10,yes"
+    )
+    assert (
+        link("new_event", "option-dividend-shares", **OPT) in preparer.get(link("choose_event", **OPT)).text
+    )
+    event(preparer, "option-dividend-shares", OPT, dividend_shares="5%")
+    assert recorded("releases", "grant", "dividend_shares") == [("OPT", "5%")]
+
+
 def test_only_events_that_can_happen_are_offered(preparer, plans):
     def offered(**about):
         groups = preparer.get(link("choose_event", **about)).context["groups"]
@@ -107,6 +132,7 @@ def test_only_events_that_can_happen_are_offered(preparer, plans):
         "provisional-quantity",
         "repricing",
         "expected-withholding",
+        "option-dividend-shares",
         "tax-event",
     }
     assert offered(holder="E2") & {"saver-stops", "release", "split"} == {"saver-stops"}

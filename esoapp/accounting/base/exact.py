@@ -154,7 +154,10 @@ class Exact:
 
     def rounded_down(self, count: int) -> Ints:
         """Each of the `count` rows without its fraction."""
-        return (self - Exact.of(1, 2)).rounded(count)
+        # A whole number has to be recalculated, so the rows that are plainly nil are left out.
+        rows, whole = np.flatnonzero(np.broadcast_to(self.size, count)), np.zeros(count, np.int64)
+        whole[rows] = (self[rows] - Exact.of(1, 2)).rounded(len(rows))
+        return whole
 
     def fractions(self, rows: Ints) -> list[Fraction]:
         return list(map(Fraction, *self.again(rows)))
