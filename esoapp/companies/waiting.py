@@ -44,7 +44,7 @@ def _unfinished_jobs() -> int:
 
 
 WAITING = {
-    "approvals": Waiting("1 change to approve", "{} changes to approve", None, _changes_to_approve),
+    "approvals": Waiting("1 change to approve", "{} changes to approve", "requests", _changes_to_approve),
     "values": Waiting("1 grant to value", "{} grants to value", "valuing", _unvalued_grants),
     "imports": Waiting("1 unfinished import", "{} unfinished imports", None, _unfinished_imports),
     "jobs": Waiting("1 job in progress", "{} jobs in progress", None, _unfinished_jobs),

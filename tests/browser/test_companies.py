@@ -1,0 +1,72 @@
+"""One user adds a second company, and closes both."""
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import fill, follow, menu, press, serious_errors, table
+from tests.support import csv_rows
+
+AWARDS = "grant,holder,grant_date,vest_date,quantity,fair_value\nG1,{},2025-01-01,2025-12-31,{},2"
+
+
+def set_up_and_import(page, name, holder, units):
+    fill(page, {"Company name": name})
+    press(page, "Save and continue")
+    menu(page, "Data", "Import")
+    awards = {"name": "awards.csv", "mimeType": "text/csv", "buffer": AWARDS.format(holder, units).encode()}
+    page.get_by_label("Files").set_input_files(awards)
+    press(page, "Check without importing")
+    press(page, "Import")
+    expect(page.get_by_role("status").first).to_contain_text("Imported awards.csv")
+
+
+def switch_to(page, name):
+    bar = page.get_by_role("navigation", name="Company")
+    bar.get_by_role("button", name="Switch company").click()
+    follow(bar, name)
+    page.wait_for_load_state()
+
+
+def close(page, day):
+    """In the company that is open, whose front page the logo leads to."""
+    follow(page, "esoapp")
+    page.goto(f"{page.url}close/?date={day}")
+    for warning in page.get_by_role("main").get_by_role("checkbox").all():
+        warning.check()
+    press(page, f"Close to {day}")
+    expect(page.get_by_role("heading", name=f"Closed to {day}")).to_be_visible()
+
+
+def downloaded(page, report):
+    """The name and the rows of a report for 2025, in the company that is open."""
+    follow(page, "esoapp")
+    page.goto(f"{page.url}reports/{report}/?from=2025-01-01&to=2025-12-31")
+    page.get_by_role("button", name="Download").click()
+    with page.expect_download() as download:
+        follow(page, "CSV")
+    return download.value.suggested_filename, csv_rows(download.value.path().read_text(encoding="utf-8"))
+
+
+def test_one_user_closes_two_companies(new_user):
+    page = new_user
+    set_up_and_import(page, "Example Widgets Ltd", "W1", 1000)
+    expect(page.get_by_role("navigation", name="Company")).to_have_count(0)
+
+    menu(page, "Settings", "Add another company")
+    fill(page, {"Company name": "Sample Gadgets Ltd"})
+    press(page, "Add company")
+    set_up_and_import(page, "Sample Gadgets Ltd", "S1", 30)
+    close(page, "31 Dec 2025")
+    name, (row,) = downloaded(page, "expense")
+    assert ("sample-gadgets-ltd" in name, row["expense"]) == (True, "60.00")
+
+    switch_to(page, "Example Widgets Ltd")
+    close(page, "30 Jun 2025")
+    name, (row,) = downloaded(page, "expense")
+    assert ("example-widgets-ltd" in name, row["expense"]) == (True, "2000.00")
+
+    switch_to(page, "All companies")
+    assert serious_errors(page) == []
+    assert [(row["Company"], row["Last close"]) for row in table(page, "Companies in use")] == [
+        ("Example Widgets Ltd", "30 Jun 2025"),
+        ("Sample Gadgets Ltd", "31 Dec 2025"),
+    ]
