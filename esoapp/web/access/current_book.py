@@ -27,6 +27,7 @@ from esoapp.web.access.addresses import company_address, is_installation_path
 from esoapp.web.access.headers import Handler
 from esoapp.web.access.middleware import to_sign_in
 from esoapp.web.access.rules import rule_of
+from esoapp.web.api.gateway import unknown_company
 
 _COMPANY_PATH = re.compile(r"/c/(?P<slug>[a-z0-9-]+)(?P<rest>/.*)?", re.DOTALL)
 
@@ -70,6 +71,8 @@ def enter_company(respond: Handler) -> Handler:
             company = companies_of(request.user).filter(slug=slug).first()
         else:
             company = Tenant.objects.filter(slug=slug).first()
+        if company is None and rest.startswith("/api/") and _needs_no_sign_in(request, rest):
+            return unknown_company(request)
         if company is None:
             raise Http404
         if not company.is_first and company.schema != schema_version():

@@ -23,6 +23,7 @@ from esoapp.web.api.errors import ApiError, error_for
 from esoapp.web.api.tokens import ACCESS_RIGHTS, described, find_token, note_use
 
 logger = logging.getLogger(__name__)
+_UNKNOWN = Message("token_unknown", "The token is not known at this address.")
 
 
 class ApiRequest(HttpRequest):
@@ -63,15 +64,28 @@ def gateway(request: HttpRequest, endpoint: str = "") -> HttpResponseBase:
         return ApiError("server_error", "Something went wrong. The server's log has the details.").response()
 
 
-def _admit(request: ApiRequest, endpoint: str) -> ApiRequest:
+def unknown_company(request: HttpRequest) -> HttpResponseBase:
+    """The answer at the address of a company that does not exist. It is a real company's answer to a stranger."""
+    try:
+        _token_text(request)
+        _turn_away(request, _UNKNOWN)
+    except ApiError as error:
+        return error.response()
+
+
+def _token_text(request: HttpRequest) -> str:
     scheme, _, text = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() != "bearer" or not text.strip():
         _turn_away(
             request, Message("token_missing", 'Send a token, in the header "Authorization: Bearer …".')
         )
-    token = find_token(text.strip())
+    return text.strip()
+
+
+def _admit(request: ApiRequest, endpoint: str) -> ApiRequest:
+    token = find_token(_token_text(request))
     if token is None:
-        _turn_away(request, Message("token_unknown", "This company has no such token."))
+        _turn_away(request, _UNKNOWN)
     if token.revoked:
         _turn_away(request, Message("token_revoked", "The token has been revoked."), token)
     if token.expires <= timezone.now():
@@ -93,8 +107,8 @@ def _turn_away(request: HttpRequest, why: Message, token: ApiToken | None = None
     """Failures are counted apart, so that they can neither fill the log nor lock a good token out."""
     limits.count_request(request.META.get("REMOTE_ADDR", ""), limits.FAILURES_A_MINUTE)
     if token:
-        log(Activity.Kind.REFUSED, token.owner.email, f"{described(token)}: {why}", request)
-    elif why.code == "token_unknown":
+        log(Activity.Kind.ACCOUNT, token.owner.email, f"Turned away the {described(token)}. {why}", request)
+    elif why is _UNKNOWN:
         log(Activity.Kind.REFUSED, "", "An unknown API token was used", request)
     raise ApiError("invalid_token", str(why), [Problem(why)], {"WWW-Authenticate": "Bearer"})
 

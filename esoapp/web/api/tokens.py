@@ -69,11 +69,11 @@ def revoke(token: ApiToken, by: str, request: HttpRequest | None = None) -> None
 
 
 def note_use(token: ApiToken, request: HttpRequest) -> None:
-    """Logs a token's first use on each day, as a sign-in."""
+    """Logs a token's first use on each day. It is not logged as a sign-in, which other companies would see."""
     today = timezone.localdate()
     unnoted = ApiToken.objects.filter(pk=token.pk).exclude(last_used=today)
     if token.last_used != today and unnoted.update(last_used=today):
-        log(Activity.Kind.SIGN_IN, token.owner.email, f"Used the {described(token)}", request)
+        log(Activity.Kind.ACCOUNT, token.owner.email, f"Used the {described(token)}", request)
 
 
 def described(token: ApiToken) -> str:

@@ -38,7 +38,7 @@ def test_a_token_is_shown_once_works_and_is_revoked_and_all_of_that_is_logged(pr
     assert turned_away(about(text)) == "token_revoked"
 
     entries = Activity.objects.filter(summary__contains="API token").order_by("id")
-    assert [entry.kind for entry in entries] == ["account", "sign_in", "account", "refused"]
+    assert [entry.summary.split()[0] for entry in entries] == ["Made", "Used", "Revoked", "Turned"]
     kept = [page, [*ApiToken.objects.values()], [*Activity.objects.values()], dict(preparer.session)]
     assert text[7:-4] not in repr(kept)
 

@@ -174,6 +174,7 @@ def test_with_approval_on_a_write_waits_once_and_changes_nothing(program):
     )
     assert program.read(f"requests/{first.json()['request']}")["state"] == "waiting"
     assert latest_change() == before
+    assert program.read("close-review", {"date": "2022-12-31"})["blocks"] != []
 
 
 def test_a_period_is_closed_only_as_it_was_reviewed_and_is_reopened(program):
@@ -191,13 +192,17 @@ def test_a_period_is_closed_only_as_it_was_reviewed_and_is_reopened(program):
         "confirm": [each["key"] for each in review["warnings"]],
     }
 
+    assert [change["effect"] for change in review["changes"]] == ["-24000.00"]
+    assert refusal(approver.send("closes", asked))[2] == [("changes_not_signed", None, "changes_reviewed")]
+    asked["changes_reviewed"] = True
     assert program.send("closes", asked).status_code == 403
     assert refusal(approver.send("closes", asked | {"as_of": stale["as_of"]}))[:2] == (409, "conflict")
     assert refusal(approver.send("closes", asked | {"confirm": []}))[:2] == (409, "unconfirmed_warnings")
     assert approver.send("closes?dry_run=true", asked).json()["closed_until"] == "2022-12-31"
     assert approver.read("closes")["closed_until"] == "2021-12-31"
     assert [approver.send("closes", asked, key="k").status_code for _ in range(2)] == [200, 200]
-    assert approver.read("closes/2022-12-31")["figures"] == review["figures"]
+    made = approver.read("closes/2022-12-31")
+    assert (made["figures"], made["changes"]) == (review["figures"], review["changes"])
 
     assert (
         refusal(approver.send("closes/2021-12-31/reopen", {"reason": "Why"}))[2][0][0] == "not_latest_close"

@@ -1,6 +1,7 @@
 """Closes: listing them, reviewing a period, closing it and reopening it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from http import HTTPStatus
 from typing import Any
@@ -8,12 +9,20 @@ from typing import Any
 import ninja
 from django.http import JsonResponse
 from django.utils import timezone
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, StrictBool
 
+from esoapp.closing.changes import (
+    ReviewedChange,
+    changes_between,
+    largest_first,
+    signed_changes,
+    waiting_blocks,
+)
 from esoapp.closing.closes import CloseBooks, ReopenBooks, StaleReview, closed_until, current_closes
 from esoapp.closing.review import Review, review
+from esoapp.messages import Message
 from esoapp.models import Close
-from esoapp.problems import Implausible, Refused
+from esoapp.problems import Implausible, Problem, Refused
 from esoapp.register.commands.execution import execute, previewing
 from esoapp.register.commands.permissions import Right
 from esoapp.register.store.changes import latest_change
@@ -21,10 +30,11 @@ from esoapp.reports.pages.close_summary import close_summary
 from esoapp.web.api.errors import problems_json
 from esoapp.web.api.gateway import ApiRequest
 from esoapp.web.api.v1.changes import recorded_json
-from esoapp.web.api.v1.operations import not_found, operation, page_by_id
+from esoapp.web.api.v1.operations import money, not_found, operation, page_by_id
 from esoapp.web.api.v1.reports import ReportColumn, ReportRow, figures_json
 from esoapp.web.api.v1.schemas import (
     Day,
+    Money,
     Paged,
     PageQuery,
     ProblemBody,
@@ -47,17 +57,27 @@ class CloseBody(Recorded):
     warnings: list[ProblemBody] = Field(description="Those that the approver accepted.")
 
 
-class Figures(BaseModel):
+class CloseFigures(BaseModel):
     """A period's main figures, beside those of the close before."""
 
     columns: list[ReportColumn]
     rows: list[ReportRow]
 
 
-class CloseDetail(CloseBody):
-    """A close, with its figures."""
+class ListedChange(Recorded):
+    """A change on the list that an approver signs."""
 
-    figures: Figures
+    id: int
+    summary: str
+    approved_by: str | None
+    effect: Money = Field(description="On the cumulative expense at the close.")
+
+
+class CloseDetail(CloseBody):
+    """A close, with its figures and the list of changes that was signed."""
+
+    changes: list[ListedChange]
+    figures: CloseFigures
 
 
 class CloseList(Paged):
@@ -76,7 +96,8 @@ class CloseReview(BaseModel):
     )
     blocks: list[ProblemBody]
     warnings: list[ProblemBody]
-    figures: Figures | None
+    changes: list[ListedChange] = Field(description="Since the last close, largest effect first.")
+    figures: CloseFigures | None
 
 
 class ReviewQuery(Sent):
@@ -90,6 +111,9 @@ class CloseRequest(WriteBody):
 
     date: Day
     as_of: int = Field(strict=True, ge=0, description="From the review.")
+    changes_reviewed: StrictBool = Field(
+        False, description="Signs the review's list of changes in the owner's name."
+    )
 
 
 class ReopenRequest(Sent):
@@ -115,12 +139,21 @@ def _close_json(close: Close) -> dict[str, Any]:
     return about | recorded_json(close.recorded)
 
 
+def _changes_json(changes: Sequence[ReviewedChange]) -> list[dict[str, Any]]:
+    return [
+        {"id": each.number, "recorded_at": each.at, "recorded_by": each.author, "reason": each.reason}
+        | {"summary": each.summary, "approved_by": each.approved_by or None, "effect": money(each.effect)}
+        for each in largest_first(changes)
+    ]
+
+
 def _to_confirm(warnings: Iterable[str]) -> list[Implausible]:
     return [*map(Implausible, warnings)]
 
 
 def _review(day: date, as_of: int) -> Review:
-    return review(day, as_of, timezone.localdate())
+    found = review(day, as_of, timezone.localdate())
+    return replace(found, blocks=[*waiting_blocks(day), *found.blocks])
 
 
 @operation(router, "GET", "closes", Right.READ, CloseList)
@@ -132,13 +165,16 @@ def list_closes(request: ApiRequest, query: ninja.Query[PageQuery]) -> dict[str,
 
 @operation(router, "GET", "close-review", Right.READ, CloseReview)
 def review_a_close(request: ApiRequest, query: ninja.Query[ReviewQuery]) -> dict[str, Any]:
-    """What the close page shows: what blocks the close, the warnings to confirm, and the figures."""
+    """What the close page shows: what blocks the close, the warnings to confirm, the changes and the figures."""
     found = _review(query.date, latest_change())
     return {
         "date": query.date,
         "as_of": found.as_of,
         "blocks": problems_json(found.blocks),
         "warnings": problems_json(_to_confirm(found.warnings)),
+        "changes": []
+        if found.blocks
+        else _changes_json(changes_between(query.date, query.date, found.as_of)),
         "figures": None if found.blocks else figures_json(close_summary(query.date, found)),
     }
 
@@ -148,7 +184,10 @@ def get_close(request: ApiRequest, day: Day) -> dict[str, Any]:
     """The close on a day, with its figures."""
     if (close := next((each for each in current_closes() if each.date == day), None)) is None:
         raise not_found("close")
-    return _close_json(close) | {"figures": figures_json(close_summary(day))}
+    return _close_json(close) | {
+        "changes": _changes_json(signed_changes(close)),
+        "figures": figures_json(close_summary(day)),
+    }
 
 
 def _done(*, dry_run: bool) -> dict[str, Any]:
@@ -161,7 +200,7 @@ def _done(*, dry_run: bool) -> dict[str, Any]:
 
 @operation(router, "POST", "closes", Right.APPROVE, CloseAnswer)
 def close_the_books(request: ApiRequest, query: ninja.Query[WriteQuery], body: CloseRequest) -> JsonResponse:
-    """Closes the books as they were reviewed. Every warning of the review must be confirmed, even in a dry run."""
+    """Closes the books as they were reviewed. Even a dry run must confirm the warnings and sign the changes."""
     command, author = CloseBooks(body.date, body.as_of), author_of(request, body.reason)
 
     def check() -> None:
@@ -171,6 +210,9 @@ def close_the_books(request: ApiRequest, query: ninja.Query[WriteQuery], body: C
         unconfirmed = [each for each in _to_confirm(found.warnings) if each.key not in body.confirm]
         if found.blocks or unconfirmed:
             raise Refused(found.blocks or unconfirmed)
+        if not body.changes_reviewed and changes_between(body.date, body.date, body.as_of):
+            message = Message("changes_not_signed", "must be true, to sign the review's list of changes")
+            raise Refused([Problem(message, column="changes_reviewed")])
 
     def write() -> Answer:
         check()

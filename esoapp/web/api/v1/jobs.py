@@ -28,6 +28,7 @@ from esoapp.reports.writers import WRITERS
 from esoapp.valuation.runs.requests import request_revaluation, request_valuation
 from esoapp.web.api.errors import ApiError, invalid_input, problems_json
 from esoapp.web.api.gateway import ApiRequest
+from esoapp.web.api.limits import MAX_FILTERS
 from esoapp.web.api.v1.cells import read_cell
 from esoapp.web.api.v1.operations import UNKNOWN, filters, not_found, operation, page_by_id
 from esoapp.web.api.v1.schemas import (
@@ -109,7 +110,7 @@ class ReportFileRequest(Sent):
     end: Day = Field(default_factory=lambda: None, alias="to")
     period: Period | None = None
     by: list[Text] = Field([], max_length=20)
-    only: list[Text] = Field([], max_length=200)
+    only: list[Text] = Field([], max_length=MAX_FILTERS)
     options: dict[str, Any] = {}
 
 

@@ -18,6 +18,7 @@ from esoapp.reports.pages.paging import report_rows
 from esoapp.reports.writers.text import plain_formatter
 from esoapp.web.api.errors import problems_json
 from esoapp.web.api.gateway import ApiRequest
+from esoapp.web.api.limits import MAX_FILTERS
 from esoapp.web.api.v1.cells import cell_fields
 from esoapp.web.api.v1.operations import filters, log_fetch, next_page, operation, version
 from esoapp.web.api.v1.schemas import Paged, ProblemBody, VersionedQuery, choice_of
@@ -37,7 +38,9 @@ class ReportQuery(VersionedQuery):
     """The parameters that every report takes."""
 
     only: list[str] = Field(
-        [], description=f"Count only these lines, as in `entity=UK Ltd`. The columns are {', '.join(GROUPS)}."
+        [],
+        max_length=MAX_FILTERS,
+        description=f"Count only these lines, as in `entity=UK Ltd`. The columns are {', '.join(GROUPS)}.",
     )
 
 

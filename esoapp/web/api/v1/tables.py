@@ -22,7 +22,7 @@ from esoapp.register.tables import FACT_TABLES, TABLES
 from esoapp.register.tables.awards import AWARD_PARTS, HOLDERS, LINES, OWN_VALUES
 from esoapp.web.api.errors import invalid_input
 from esoapp.web.api.gateway import ApiRequest
-from esoapp.web.api.limits import MAX_ROWS_WRITTEN
+from esoapp.web.api.limits import MAX_FILTERS, MAX_ROWS_WRITTEN
 from esoapp.web.api.v1.cells import cell_fields, cell_json, cell_schema, read_parameter
 from esoapp.web.api.v1.operations import filters, log_fetch, not_found, operation, page_by_id, version
 from esoapp.web.api.v1.schemas import Day, Id, Paged, Sent, VersionedQuery, WriteBody, WriteQuery
@@ -43,6 +43,7 @@ class RecordQuery(VersionedQuery):
 
     only: list[str] = Field(
         [],
+        max_length=MAX_FILTERS,
         description="Only records with this value, as in `holder=E1`. Several values of a column are alternatives.",
     )
     recorded_in: Id | None = Field(
