@@ -118,7 +118,8 @@ def test_the_pool_delivers_dividend_shares():
 
 
 def test_an_opening_holding_is_not_posted_and_already_reflects_earlier_deliveries():
-    book(own_shares="date,kind,quantity,amount\n2022-12-31,opening,800,2000")
+    receipt = book(own_shares="date,kind,quantity,amount\n2022-12-31,opening,800,2000")
+    assert [warning.code for warning in receipt.warnings] == ["deliveries_before_opening"]
     assert posted(*Y22) == [0, 0, 0, 0, 0]
     assert figures("own_shares", Y23, "opening_shares", "acquired", "closing_cost") == [
         ["800", "0", "750.00"]
@@ -184,7 +185,7 @@ def test_headroom_counts_ten_years_of_new_and_treasury_shares():
         ["1800", "400", "500", "660", "60000", "-360"],
     ]
     codes = [warning.code for warning in build_report("headroom", Query(*Y23)).warnings]
-    assert codes == ["in_issue_before_rights_issue", "over_dilution_limit"]
+    assert codes == ["in_issue_before_rights_issue", "trust_short_of_awards", "over_dilution_limit"]
     assert sum(int(used) for (used,) in figures("headroom_working", Y23, "used")) == 4240
 
 

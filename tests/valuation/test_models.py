@@ -162,6 +162,19 @@ def test_dilution_counts_every_cohort_of_the_grant(reading, expected):
     assert [float(each.fair_value) for each in stored()] == [pytest.approx(expected, abs=1e-4)] * 2
 
 
+def test_a_rights_issue_does_not_restate_the_shares_that_are_diluted():
+    """Agar's example again, with the number of shares stated before the rights issue."""
+    award = OPTION | {"quantity": 1_000_000, "exercise_price": 8}
+    assumed = {"date": "2019-01-01", "rate": "5%", "expected_term": 5, "shares": 10_000_000}
+    valued(
+        {},
+        assumed,
+        awards=table(award),
+        splits="date,old_shares,new_shares,kind\n2019-06-01,2,3,rights_issue",
+    )
+    assert [float(each.fair_value) for each in stored()] == [pytest.approx(4.2268, abs=1e-4)]
+
+
 def test_the_most_particular_assumption_wins_and_then_the_latest():
     rows = [
         MARKET | HOLD,

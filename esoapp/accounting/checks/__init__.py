@@ -50,6 +50,7 @@ _DOUBTFUL = (
     events.leaver_warnings,
     tax_events.tax_event_warnings,
     lapses.lapse_warnings,
+    own_shares.opening_holding_warnings,
     likely_slips.ineffective_events,
     likely_slips.unsuitable_terms,
 )

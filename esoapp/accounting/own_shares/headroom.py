@@ -37,6 +37,8 @@ class GrantUsage:
     issuable: Ints
     # Delivered by the trust, or still to be. Its shares count when they are issued to it, or not at all.
     from_trust: Ints
+    # For every grant, whenever it was made: what the trust has still to deliver.
+    owed_by_trust: int
     missing_inputs: list[MissingLines]
 
 
@@ -74,6 +76,7 @@ def grant_usage(position: Positions) -> GrantUsage:
         from_treasury=gone(_TREASURY),
         issuable=to_come(source != _TRUST),
         from_trust=gone(_TRUST) + to_come(source == _TRUST),
+        owed_by_trust=int(outstanding[(source == _TRUST) & (state.of(lines.grant_date) <= day)].sum()),
         missing_inputs=dividends.missing_inputs,
     )
 

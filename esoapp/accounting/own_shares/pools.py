@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
@@ -78,14 +78,18 @@ class Pool:
     held_by: SatisfiedFrom
     method: OwnShareCost
     movements: Sequence[PoolMovement]
+    # After so many movements, so that a report by month goes through them only once.
+    _totals: dict[int, Counter[str]] = field(default_factory=dict)
 
     def until(self, day: int) -> Sequence[PoolMovement]:
         return self.movements[: bisect_right(self.movements, day, key=lambda each: each.transaction.day)]
 
     def totals(self, day: int) -> Counter[str]:
         """What is held on a day, and the running totals up to it. Closes store these names, so none may change."""
-        totals: Counter[str] = Counter()
-        for movement in self.until(day):
+        movements = self.until(day)
+        done = max((count for count in self._totals if count <= len(movements)), default=0)
+        totals = self._totals.get(done, Counter()).copy()
+        for movement in movements[done:]:
             each, name = movement.transaction, movement.transaction.kind.name.lower()
             totals["shares"], totals["cost"] = movement.shares_held, movement.cost_held
             if movement.goes_out:
@@ -99,7 +103,8 @@ class Pool:
                 totals[f"{name}_cost"] += each.amount
                 totals["capital"] += each.capital
                 totals["capitalised"] += max(each.capital - each.amount, 0)
-        return totals
+        self._totals[len(movements)] = totals
+        return totals.copy()
 
     def weighted_average(self, first: int, last: int) -> int:
         """The mean of the shares held at the end of each day, which basic earnings leave out (IAS 33.20).

@@ -6,6 +6,7 @@ from typing import Any
 from esoapp.importing.formats.calculated_values import calculated_rows
 from esoapp.importing.formats.market.price_checks import CONFIRMED_PRICES, doubtful_moves
 from esoapp.importing.pipeline.recognition import READABLE
+from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Table
 from esoapp.register.store.records import as_rows, as_tuples, model_of
 from esoapp.register.tables import TABLES
@@ -14,8 +15,9 @@ from esoapp.register.tables.valuations import VALUATIONS
 
 
 def tables_of(as_of: int) -> list[Table]:
-    """The tables to export: the user's even when they are empty, and any others only when they are not."""
-    tables = [table for table in READABLE.values() if table.name in TABLES or _facts(table, as_of).exists()]
+    """The tables to export: those that the user sees even when they are empty, and any others only when not."""
+    seen = [table for table in TABLES.values() if is_shown(table.shown_with, as_of)]
+    tables = [table for table in READABLE.values() if table in seen or _facts(table, as_of).exists()]
     return [*tables, CONFIRMED_PRICES] if any(doubtful_moves(as_of)) else tables
 
 

@@ -52,7 +52,7 @@ class InputBuilder:
             basis.notes.append("For dilution, all the options of the grant are taken to be like this one.")
         else:
             basis.pool = self._pool(grant)
-        shares = exact(issued.value) / facts.restating(stated, gathering.day)
+        shares = exact(issued.value) / facts.restating(stated, gathering.day, rights_issues=False)
         basis.inputs["shares"] = replace(issued, value=formatted(shares))
         gathering.derive("options", formatted(options), "Every tranche and cohort of the grant")
         gathering.take("dilution")

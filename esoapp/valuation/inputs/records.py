@@ -74,12 +74,16 @@ class ValuationRecords:
         return Sources([self.known(ASSUMPTIONS).filter(grant=None), *self._of_grants(ASSUMPTIONS)])
 
     @cached_property
-    def _splits(self) -> list[tuple[date, int, int]]:
-        return list(self.known(FACT_TABLES["splits"]).values_list("date", "old_shares", "new_shares"))
+    def _splits(self) -> list[tuple[date, int, int, str]]:
+        return list(self.known(FACT_TABLES["splits"]).values_list("date", "old_shares", "new_shares", "kind"))
 
-    def restating(self, quoted_on: date, day: date) -> Fraction:
-        """What turns a price for a share of one day into that for a share of a later one."""
-        between = (Fraction(old, new) for on, old, new in self._splits if quoted_on < on <= day)
+    def restating(self, quoted_on: date, day: date, *, rights_issues: bool = True) -> Fraction:
+        """What turns a price for a share of one day into that for a share of a later one.
+
+        Leave out rights issues to restate a number of shares in issue, which their adjustment does not change.
+        """
+        counted = (each for each in self._splits if rights_issues or each[3] != "rights_issue")
+        between = (Fraction(old, new) for on, old, new, _ in counted if quoted_on < on <= day)
         return prod(between, start=Fraction(1))
 
     @cached_property

@@ -29,7 +29,7 @@ _POOL = (
     Field("cost_in", Cell.MONEY, "Cost in"),
     Field("shares_out", Cell.UNITS, "Shares out"),
     Field("from_shares", Cell.UNITS, "Out of"),
-    Field("from_cost", Cell.MONEY, "Which cost"),
+    Field("from_cost", Cell.MONEY, "Their cost"),
     Field("released", Cell.MONEY, "Cost released"),
     Field("moved", Cell.MONEY, "Change in cost"),
     Field("shares_held", Cell.UNITS, "Shares held"),

@@ -137,8 +137,8 @@ def _build(query: Query) -> Report:
                 warnings.append(
                     Message(
                         "comparative_in_old_shares",
-                        "The shares were split or consolidated after the comparative period, whose figures are in "
-                        "the old shares. Restate them for earnings per share (IAS 33.64).",
+                        "There was a split, a consolidation or a rights issue after the comparative period, whose "
+                        "figures are in the old shares. Restate them for earnings per share (IAS 33.64).",
                     )
                 )
         warnings += [*scope.warnings, *(scope.to_write if (start, end) in asked else ())]

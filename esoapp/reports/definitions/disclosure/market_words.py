@@ -78,7 +78,7 @@ class Hurdle(NamedTuple):
             rungs = [(price(level), part) for level, part in self.ladder]
             said += f" {_vesting(rungs, straight_line=self.straight_line)}"
         if self.restated != 1:
-            said += " This allows for the share splits or consolidations since grant."
+            said += " This allows for the changes in share capital since grant."
         return said
 
 

@@ -68,6 +68,16 @@ def _rows(period: PeriodFigures, warnings: list[str]) -> Iterator[list[Any]]:
     to_trust, shares = sum(n for _, n in issues_to_trust(book, day)), in_issue[1] if in_issue else None
     period.note_missing(usage.missing_inputs)
     warnings += _age_warnings(book, day)
+    if (short := usage.owed_by_trust - period.company_after().get("trust.shares", 0)) > 0:
+        warnings.append(
+            Message(
+                "trust_short_of_awards",
+                "At {day} the awards that the trust is to satisfy are {short:,} shares more than it holds. These are "
+                "taken to be bought in the market. If they will be issued, take them off the headroom.",
+                day=period.end,
+                short=short,
+            )
+        )
     for (plans, limit), counted in zip(LIMITS.items(), (True, usage.discretionary), strict=True):
         issued, treasury, issuable = (
             int((column * counted).sum()) for column in (usage.issued, usage.from_treasury, usage.issuable)

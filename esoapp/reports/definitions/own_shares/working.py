@@ -27,7 +27,7 @@ FIELDS = (
     Field("holder", Cell.TEXT, "Holder", "Blank where the day's delivery went to several."),
     Field("shares", Cell.UNITS, "Shares", "Negative where they left.", Total.FLOW),
     Field("from_shares", Cell.UNITS, "Out of", "The shares in the pool, or in the oldest acquisition."),
-    Field("from_cost", Cell.MONEY, "Which cost"),
+    Field("from_cost", Cell.MONEY, "Their cost"),
     Field("cost", Cell.MONEY, "Cost", "Where shares left: their share of that cost.", Total.FLOW),
     Field("proceeds", Cell.MONEY, "Proceeds", "", Total.FLOW),
     Field("gain", Cell.MONEY, "Proceeds less cost", "It stays in equity.", Total.FLOW),
@@ -38,7 +38,8 @@ FIELDS = (
 )
 NOTES = (
     "The cost released is the cost held x the shares that left / the shares held, rounded half up to the penny. "
-    "First in, first out does the same for each acquisition in turn, on a row for each.",
+    "A trust on first in, first out does the same for each acquisition in turn, on a row for each. Treasury is "
+    "always at average cost (Companies Act 2006 s731).",
     "On any day, splits come first, then acquisitions, then deliveries and then sales. A delivery is all of that "
     "day's exercises and releases of one grant at one exercise price, without the shares withheld for tax.",
 )
@@ -53,11 +54,7 @@ MOVEMENT_NAMES = {
 
 
 def _rule(pool: Pool, movement: PoolMovement) -> str:
-    if not movement.goes_out:
-        return "IAS 32.33"
-    if pool.held_by is SatisfiedFrom.TREASURY:
-        return "Average cost, Companies Act 2006 s731"
-    return f"{'Average cost' if pool.method is OwnShareCost.AVERAGE else 'First in, first out'}, IAS 32.33"
+    return "CA 2006 s731" if movement.goes_out and pool.held_by is SatisfiedFrom.TREASURY else "IAS 32.33"
 
 
 def _movement_rows(pool: Pool, movement: PoolMovement, shares_before: int) -> list[dict[str, Any]]:

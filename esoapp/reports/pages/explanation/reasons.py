@@ -92,7 +92,8 @@ def why_units(term: CostComponent, base_units: int) -> str:
     if provisional:
         why[0] += " (IFRS 2 IG4)"
     if base_units != only(state.market.base_units(state.of(book.lines.grant_date))):
-        why[0] += ", restated for splits"
+        rights = len(state.market.splits) > len(state.market.share_splits)
+        why[0] += ", restated for splits" + " or a rights issue, which adds no value (IFRS 2.27)" * rights
     if (
         term.kind is not ComponentKind.ORIGINAL
         and (book.resizings.day <= state.day)[book.resizings.line == state.lines[0]].any()
