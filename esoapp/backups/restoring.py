@@ -29,10 +29,11 @@ from esoapp.database.sequences import advance_sequences
 from esoapp.messages import Message
 from esoapp.models import Account, Activity, Change, Tenant
 from esoapp.problems import Refused
+from esoapp.register.commands.controls import Controls
 from esoapp.register.commands.execution import Command
 from esoapp.register.commands.permissions import Right
 from esoapp.register.store.bulk import insert
-from esoapp.register.store.changes import Author, begin_change, latest_change, writing
+from esoapp.register.store.changes import Author, AuthorKind, begin_change, latest_change, writing
 from esoapp.register.store.company import company
 
 _DAMAGE = (
@@ -72,6 +73,15 @@ class RestoreBackup(Command[Restored]):
     keep_in: Path
 
     def apply(self, author: Author) -> Restored:
+        # A backup can hold anything. Whoever is at the command line has the database itself.
+        if author.kind is not AuthorKind.COMMAND_LINE and Controls.in_force().approval:
+            raise Refused(
+                Message(
+                    "restore_needs_approval",
+                    "A backup cannot be restored here while changes need approval. Have that switched off first, "
+                    "or restore it on the server.",
+                )
+            )
         return restore(self.path, author, replace=self.replace, keep_in=self.keep_in)
 
 

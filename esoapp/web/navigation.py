@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from esoapp.models import ChangeRequest
 from esoapp.register.queries.features import is_shown
+from esoapp.register.store.company import company
 from esoapp.register.tables import TABLES
 from esoapp.reports.catalogue import REPORTS
 from esoapp.web.book.event_kinds import kinds_of
@@ -70,5 +72,10 @@ def menus(path: str) -> list[Menu]:
             item("Audit pack", link("audit_pack")),
             item("All reports", link("reports")),
         ),
+        *([item("Approvals", link("requests"))] if _uses_approval() else []),
         item("Close", link("close")),
     ]
+
+
+def _uses_approval() -> bool:
+    return company().policies.approval or ChangeRequest.objects.exists()

@@ -141,9 +141,11 @@ def test_a_close_is_refused_only_while_something_in_its_period_waits(book, prepa
     assert close(YEAR_END, author())
 
 
-def test_nothing_goes_round_the_queue(book, preparer, approver, tmp_path):
+def test_nothing_goes_round_the_queue(book, preparer, approver, administrator, tmp_path):
     before, browser, said = latest_change(), browsing(preparer), io.StringIO()
     assert refusal_of(execute, leaver(), by(preparer)) == "approval_required"
+    restore = RestoreBackup(tmp_path / "backup.zip", True, tmp_path)
+    assert refusal_of(execute, restore, by(administrator)) == "restore_needs_approval"
     for name, text in (("estimates.csv", ESTIMATE), ("company.csv", "setting,value\napproval,no")):
         (tmp_path / name).write_text(text)
         call_command("import", str(tmp_path / name), "--update", stdout=said, stderr=io.StringIO())

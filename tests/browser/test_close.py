@@ -19,6 +19,7 @@ def close_and_take_the_pack(page, day):
     page.get_by_label("would be closed on sample account codes").check()
     if day.startswith("31 Dec"):
         page.get_by_label("No holder is marked as key management").check()
+    page.get_by_label("I have reviewed").check()
     assert serious_errors(page) == []
     press(page, f"Close to {day}")
     expect(page.get_by_role("heading", name=f"Closed to {day}")).to_be_visible()

@@ -46,6 +46,7 @@ def test_a_register_is_mapped_imported_updated_undone_and_exported(new_user, ser
     hand_in(page, register(500, 100))
     assert [row["Value"] for row in table(page, "Differences")] == ["100", "100"]
     page.get_by_label("Correct the book for these 2 differences").check()
+    page.get_by_label("Reason", exact=True).fill("The corrected register")
     press(page, "Import")
     expect(page.get_by_role("status")).to_contain_text("Recorded 498")
     looks_right(page)

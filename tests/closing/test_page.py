@@ -8,7 +8,8 @@ from tests.web.reading import errors, send, texts
 
 PAGE = "/close/?date=2021-12-31"
 # For the leaver rate, the account codes and key management.
-TICKED = {f"warning_{number}": "on" for number in range(3)}
+WARNINGS = [f"warning_{number}" for number in range(3)]
+TICKED = dict.fromkeys([*WARNINGS, "signed"], "on")
 
 
 @pytest.fixture(autouse=True)
@@ -17,7 +18,9 @@ def _book(db):
 
 
 def test_each_warning_must_be_acknowledged_and_a_double_click_closes_once(approver):
-    assert errors(send(approver, PAGE)) == {name: ["Fix this, or tick it to accept it."] for name in TICKED}
+    assert errors(send(approver, PAGE, signed="on")) == {
+        name: ["Fix this, or tick it to accept it."] for name in WARNINGS
+    }
     assert closed_until() is None
 
     first = send(approver, PAGE, **TICKED)

@@ -55,7 +55,7 @@ def confirm(person, review):
 
 
 def close_the_year(person):
-    ticks = dict.fromkeys(re.findall(r'name="(warning_\d+)"', person.open(CLOSE).text), "on")
+    ticks = dict.fromkeys(re.findall(r'name="(warning_\d+|signed)"', person.open(CLOSE).text), "on")
     return person.submit(CLOSE, **ticks)
 
 

@@ -105,7 +105,7 @@ def test_a_difference_is_shown_beside_what_is_new_and_needs_a_tick(preparer):
     assert visit.page.context["effect"].totals[-1].text == "85.00"
     assert "Tick this" in visit.press("import")
     assert quantities() == [800, 12500]
-    visit.press("import", {"Correct the book for this difference": "on"})
+    visit.press("import", {"Correct the book for this difference": "on", "Reason": "A slip"})
     assert quantities() == [70, 900, 12500]
 
 

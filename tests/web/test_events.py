@@ -52,7 +52,7 @@ EVENTS = {
     "expected-withholding": (OPT, {"withheld": "47%"}, None),
     "tax-event": ({"holder": "E5"}, DAY | {"event": "disqualifying_event"}, None),
     "outcome": (LTIP, {"date": "01/01/2024", "kind": "non_market", "achieved": "25%"}, "(2,700.00)"),
-    "estimate": (LTIP, DAY | {"performance": "50%"}, "(1,800.00)"),
+    "estimate": (LTIP, DAY | {"performance": "50%", "reason": "Trading update"}, "(1,800.00)"),
     "provisional-quantity": ({"holder": "E4"}, {"date": "01/01/2021", "quantity": "600"}, "0.00"),
     "repricing": (OPT, DAY | VALUES | {"exercise_price": "5"}, "2,400.00"),
     "new-dates": (OPT, DAY | {"vest_date": "01/01/2023"}, "0.00"),

@@ -26,7 +26,9 @@ def test_every_table_has_a_list_and_every_imported_one_a_form(preparer, book):
 
 
 def test_dates_and_numbers_are_typed_as_people_write_them(preparer, book):
-    send(preparer, link("add_fact", "estimates"), date="3/4/2022", annual_leaver_rate="7.5%")
+    send(
+        preparer, link("add_fact", "estimates"), date="3/4/2022", annual_leaver_rate="7.5%", reason="From HR"
+    )
     confirm(preparer, send(preparer, link("add_fact", "prices"), date="3 April 2022", close="£1,234.50"))
     assert recorded("estimates", "date", "annual_leaver_rate") == [("2022-04-03", "7.5%")]
     assert recorded("prices", "date", "close") == [("2022-04-03", "1234.5")]
@@ -91,7 +93,10 @@ def test_a_preview_leaves_closed_periods_alone_and_agrees_with_the_report(prepar
     close(date(2022, 5, 31), author())
     # Already late: E1's 17 months at 100 are reversed in June.
     enter(leavers="date,holder\n2022-03-31,E1")
-    address, halved = link("add_fact", "estimates"), {"date": "01/01/2022", "grant": grant}
+    address, halved = (
+        link("add_fact", "estimates"),
+        {"date": "01/01/2022", "grant": grant, "reason": "From HR"},
+    )
     halved |= {"expected_to_vest": "1/3"} if grant else {"annual_leaver_rate": "100%"}
     # E2's 200 a month falls by a half, or to nothing.
     june, late = ("(3,300.00)", -170_000) if grant else ("(5,100.00)", -340_000)
