@@ -126,12 +126,28 @@ def with_own_shares(method):
     )
 
 
+def with_dividends():
+    enter_everything()
+    enter(
+        awards="""
+            grant,holder,instrument,grant_date,vest_date,quantity,exercise_price,fair_value,dividend_equivalents,dividends_as
+            REINVESTED,E2,option,2021-06-01,2024-06-01,7001,1.5,2,yes,shares
+            STOPPED,E2,option,2021-06-01,2022-06-01,1000,0,2,yes,shares
+            IN_CASH,E3,share,2021-12-31,2024-06-01,3003,0,2,yes,cash
+            STATED,E3,share,2021-06-01,2024-06-01,900,0,2,no,shares
+        """,
+        dividends="date,amount\n2021-12-31,0.119\n2022-07-01,0.2\n2022-12-31,0.07",
+        releases="grant,dividend_shares\nSTATED,10%",
+    )
+
+
 def test_libreoffice_gets_the_reports_figures_to_the_penny_and_sees_an_altered_input(tmp_path):
     cases = {
         "days": (enter_everything, {}),
         "inclusive": (lambda: enter_everything("days_inclusive", "prospective"), {}),
         "months": (lambda: enter_everything("months"), {"lines_on_a_sheet": 5}),
         "tax": (with_a_mover_net_settlement_and_a_new_rate, {}),
+        "dividends": (with_dividends, {}),
         "late": (after_a_close_and_a_late_leaver, {}),
         "average": (lambda: with_own_shares("average"), {}),
         "fifo": (lambda: with_own_shares("fifo"), {}),
@@ -177,6 +193,12 @@ def test_libreoffice_gets_the_reports_figures_to_the_penny_and_sees_an_altered_i
     further = {"Closing\nEligible", "Opening\nDelivered", "Relief\nWithheld cost", "Relief\nEligible"}
     assert further <= next(lines(results["tax"], "tax")).keys()
     assert not further & next(lines(results["days"], "tax")).keys()
+
+    # 3,000 shares after the split, at 0.119 / 5.95; and 3,003 x 0.2 + 9,009 x 0.07.
+    accrued = {row["Grant"]: row for row in lines(results["dividends"], "dividend equivalents")}
+    assert (accrued["STOPPED"]["Shares accrued"], accrued["IN_CASH"]["Cash accrued"]) == (60, 1231.23)
+    assert accrued.keys() == {"REINVESTED", "STOPPED", "IN_CASH", "STATED"}
+    assert "Dividends" not in results["days"].sheetnames
 
     # By hand: 1.005, 2.675 and 1,001 x 1,233.335 = 1,234,568.335; and (2.68 - 2.18) x 19% = 0.095.
     days = worked(results["days"])

@@ -14,7 +14,14 @@ from esoapp.web.common.links import link
 _PURPOSES = {
     "Expense and journals": ("expense", "catch_up", "journal", "late_facts"),
     "Tax": ("tax", "nic", "deferred_tax", "rates"),
-    "For the accounts": ("disclosure", "movements", "dilution", "reserves", "own_shares"),
+    "For the accounts": (
+        "disclosure",
+        "movements",
+        "dilution",
+        "dividend_equivalents",
+        "reserves",
+        "own_shares",
+    ),
     "Awards and planning": ("forecast", "headroom", "vesting", "valuations"),
     "For the auditor": (
         "changes",
@@ -22,6 +29,7 @@ _PURPOSES = {
         "expense_working",
         "tax_working",
         "nic_working",
+        "dividend_working",
         "own_shares_working",
         "headroom_working",
     ),
