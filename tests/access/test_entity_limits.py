@@ -12,11 +12,12 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
+from esoapp.approval.previews import command_of, preview_request, refresh, requester
 from esoapp.closing.closes import close
 from esoapp.jobs.handlers import author_of
 from esoapp.jobs.running import work_until_idle
 from esoapp.jobs.submitting import submit
-from esoapp.models import Account, Job, Leaver, Line, Move
+from esoapp.models import Account, ChangeRequest, Job, Leaver, Line, Move
 from esoapp.problems import Refused
 from esoapp.register.commands.corrections import Rename
 from esoapp.register.commands.execution import execute
@@ -24,6 +25,7 @@ from esoapp.register.commands.permissions import limit_to_store, permissions_of
 from esoapp.register.commands.records import AddRecords, CorrectRecord, DeleteRecord
 from esoapp.register.schema.definitions import Rows
 from esoapp.register.store.changes import Author, AuthorKind, latest_change
+from esoapp.register.store.entity_limit import limited_to
 from esoapp.register.store.records import all_records
 from esoapp.register.tables import FACT_TABLES, TABLES
 from esoapp.reports.catalogue import REPORTS
@@ -105,7 +107,11 @@ def every_address():
             yield from (f"/suggestions/{query[:-1]}/?{query}" for query in queries[route.name])
         elif route.name in named:
             sample = path.split("/")[2]
-            for name in named[route.name]:
+            with limited_to(frozenset({"North"})):
+                names = sorted(named[route.name], key=lambda name: rule.admits_limited({"name": name}))
+                # One stands for all that are refused.
+                names = names[:1] + [name for name in names if rule.admits_limited({"name": name})]
+            for name in names:
                 yield f"{path.replace(sample, name)}?{queries.get(route.name, [''])[0]}"
         elif route.name in ("correct_fact", "withdraw_fact"):
             for name in ("grants", "lines", "holders", "leavers", "moves"):
@@ -134,7 +140,7 @@ def test_no_route_shows_a_limited_user_anything_of_another_entity(north, adminis
             assert administrator.get(url).status_code == 200  # Fills the caches that all users share.
         for url in urls:
             response = north.get(url)
-            tokens = r'name="(csrfmiddlewaretoken|token)" value="\w+"'
+            tokens = r'type="hidden" name="\w+" value="[\w-]{32,}"'
             yield url, (response.status_code, re.sub(tokens, "", text_of(response)))
 
     enter(awards=f"{AWARDS}Soon,N1,Nia North,North,Works,Staff,{soon()},100,10")
@@ -228,6 +234,18 @@ def test_a_leaver_is_previewed_on_their_entity_saved_and_put_right(north):
     leaver = Leaver.objects.current().get(holder__reference="M2", date="2026-01-31")
     assert north.post(f"/book/leavers/{leaver.pk}/withdraw/", {"reason": "Stayed"}).status_code == 302
     assert not Leaver.objects.current().filter(holder__reference="M2").exists()
+
+
+def test_a_change_waits_for_approval_and_is_held_to_the_limit_again_then(north):
+    enter(company="setting,value\napproval,yes")
+    sent = north.post("/events/leaver/", {"date": "2025-12-31", "holder": "N1"}, follow=True)
+    assert ("Sent for approval" in sent.text, "Secret" in sent.text) == (True, False)
+    first = ChangeRequest.objects.get()
+    assert not refresh(first).refusal
+    north.account.entities = limit_to_store(["South"])
+    north.account.save()
+    with pytest.raises(Refused, match="No such award is held in your entities"):
+        preview_request(command_of(first), requester(first), timezone.localdate())
 
 
 def refusal(command, client):
