@@ -139,7 +139,7 @@ def measure(count: int) -> list[str]:
     for page, one in alone.items():
         first, last = (_median(client, f"{prefix}/{page}") for prefix in ("", f"/c/{added[-1].slug}"))
         print(
-            f"/{page}: {one * 1000:.0f} ms alone, {first * 1000:.0f} in the first company, {last * 1000:.0f} in the last"
+            f"/{page}: {one * 1000:.0f} ms alone, {first * 1000:.0f} in the first, {last * 1000:.0f} in the last"
         )
         missed += [f"/{page}"] * (max(first, last) > one * PAGE_GOAL)
 
