@@ -72,11 +72,11 @@ def _is_within_limit(group: str, value: str) -> bool:
 
 def _outside(group: str, value: str) -> str:
     """It says the same whether or not another entity has that name, and suggests none."""
+    if group == "entity":
+        return Message("filter_outside_entities", '"{value}" is not one of your entities.', value=value)
     return Message(
         "filter_outside_entities",
-        'Your entities have no {group} "{value}".'
-        if group != "entity"
-        else '"{value}" is not one of your entities.',
+        'Your entities have no {group} "{value}".',
         group=group.replace("_", " "),
         value=value,
     )
