@@ -1,4 +1,4 @@
-"""The American tree and the employee lattice beside QuantLib, on one core. Fails if a goal is missed."""
+"""American options, the employee lattice and implied volatility beside QuantLib. Fails if a goal is missed."""
 
 import sys
 from collections.abc import Callable
@@ -12,6 +12,7 @@ import QuantLib as ql  # noqa: N813
 import pricing
 
 STEPS = 1_000
+IMPLIED_GOAL = 400e-9
 PUT: dict[str, Any] = {
     "strike": 100,
     "term": 1,
@@ -33,20 +34,67 @@ def seconds(work: Callable[[], object], repeats: int = 7) -> float:
     return min(times)
 
 
-def quantlib_tree() -> float:
+def quantlib_put(
+    engine: Callable[[Any], Any], spot: float = 100, volatility: float = PUT["volatility"]
+) -> Any:
     today, days = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
     process = ql.BlackScholesProcess(
-        ql.QuoteHandle(ql.SimpleQuote(100)),
+        ql.QuoteHandle(ql.SimpleQuote(spot)),
         ql.YieldTermStructureHandle(ql.FlatForward(today, PUT["rate"], days)),
-        ql.BlackVolTermStructureHandle(
-            ql.BlackConstantVol(today, ql.NullCalendar(), PUT["volatility"], days)
-        ),
+        ql.BlackVolTermStructureHandle(ql.BlackConstantVol(today, ql.NullCalendar(), volatility, days)),
     )
     option = ql.VanillaOption(
         ql.PlainVanillaPayoff(ql.Option.Put, 100), ql.AmericanExercise(today, today + 365)
     )
-    option.setPricingEngine(ql.BinomialVanillaEngine(process, "crr", STEPS))
-    return float(option.NPV())
+    option.setPricingEngine(engine(process))
+    return option
+
+
+def quantlib_tree() -> float:
+    return float(quantlib_put(lambda process: ql.BinomialVanillaEngine(process, "crr", STEPS)).NPV())
+
+
+def converged_american() -> bool:
+    """Ours beside QuantLib's best engine, whose options are set up before the clock starts."""
+    draw, size = np.random.default_rng(1), 500
+    spots, volatilities = draw.uniform(80, 130, size), draw.uniform(0.2, 0.7, size)
+
+    def peer(scheme: Any) -> Callable[[], Any]:
+        engine = lambda process: ql.QdFpAmericanEngine(process, scheme)  # noqa: E731
+        options = [quantlib_put(engine, *each) for each in zip(spots, volatilities, strict=True)]
+        return lambda: [option.recalculate() or option.NPV() for option in options]
+
+    exact, schemes = np.array(peer(ql.QdFpAmericanEngine.highPrecisionScheme())()), ql.QdFpAmericanEngine
+    trials = {
+        "QuantLib QdFpAmericanEngine, fast scheme": peer(schemes.fastScheme()),
+        "QuantLib QdFpAmericanEngine, accurate scheme": peer(schemes.accurateScheme()),
+        "Converged American, in a batch of 500": lambda: (
+            pricing.binomial(**PUT | {"volatility": volatilities}, spot=spots, threads=1).value
+        ),
+    }
+    times, errors = [], []
+    for name, work in trials.items():
+        times.append(seconds(work) / size)
+        errors.append(np.abs(work() / exact - 1).max())
+        print(f"{name:<44}{times[-1] * 1e6:>9,.1f} microseconds, out by at most {errors[-1]:.1e}")
+    return bool(times[2] <= times[1] and errors[2] <= errors[1])
+
+
+def implied_volatilities() -> bool:
+    size = 100_000
+    terms = {name: grants(size)[name] for name in ("spot", "strike", "term", "rate", "dividend_yield")}
+    prices = pricing.black_scholes(**terms, volatility=grants(size)["volatility"]).value
+    each = seconds(partial(pricing.implied_volatility, **terms, price=prices)) / size
+    forwards = terms["spot"] * np.exp((terms["rate"] - terms["dividend_yield"]) * terms["term"])
+    rows = np.column_stack([forwards, prices, np.exp(-terms["rate"] * terms["term"])])[:5000].tolist()
+    peer = seconds(lambda: [ql.blackFormulaImpliedStdDev(ql.Option.Call, 10, *row) for row in rows]) / len(
+        rows
+    )
+    print(f"{'QuantLib implied volatility, one at a time':<44}{peer * 1e9:>9,.0f} nanoseconds")
+    print(
+        f"{'Implied volatility, in a batch':<44}{each * 1e9:>9,.0f} nanoseconds (goal {IMPLIED_GOAL * 1e9:.0f})"
+    )
+    return each <= IMPLIED_GOAL
 
 
 def grants(size: int) -> dict[str, Any]:
@@ -88,7 +136,7 @@ def main() -> int:
             f"(goal {goal})" if goal else "",
         )
         met &= goal is None or peer / each >= goal
-    return 0 if met else 1
+    return 0 if all([met, converged_american(), implied_volatilities()]) else 1
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from pricing.dividends import Dividends
 from pricing.european import black, legs, value_split
+from pricing.implied import implied_spread
 from pricing.inputs import VOLATILITY, Words, option_batch, signs
 from pricing.result import Floats, Result
 from pricing.roots import find_root
@@ -27,20 +28,30 @@ def implied_volatility(
     batch = option_batch(spot, strike, term, rate, dividend_yield, type, price=price)
     for name in ("term", "strike"):
         batch.refuse(name, "must be above 0 for the price to depend on volatility", batch[name] == 0)
-    (share, cash), prices = legs(batch, dividends), batch["price"]
-
-    def excess(volatility: Floats) -> Floats:
-        return black(share, cash, volatility * np.sqrt(batch["term"]), signs(batch)) - prices
-
-    low, high, near = np.zeros(batch.size), np.full(batch.size, float(VOLATILITY.most)), _ROUNDING * prices
+    (share, cash), prices, sign = legs(batch, dividends), batch["price"], signs(batch)
+    time_value, root = prices - np.maximum(sign * (share - cash), 0), np.sqrt(batch["term"])
     batch.refuse(
-        "price", "is below the option's worth at no volatility", excess(low) > _ROUNDING * (share + cash)
+        "price", "is below the option's worth at no volatility", time_value < -_ROUNDING * (share + cash)
     )
-    batch.refuse("price", f"needs a volatility above {VOLATILITY.most:.0%}", excess(high) < -near)
-    found = find_root(excess, low, high, excess(high), near)
+    spread, slope = implied_spread(share, cash, time_value)
+    found, missed = spread / root, _ROUNDING * (prices + 10 * spread * slope)
+    slope *= root
+    if len(hard := np.flatnonzero(~(found <= VOLATILITY.most))):
+        share, cash, root, sign, prices = (each[hard] for each in (share, cash, root, sign, prices))
+
+        def excess(volatility: Floats) -> Floats:
+            return black(share, cash, volatility * root, sign) - prices
+
+        high, near = np.full(len(hard), float(VOLATILITY.most)), _ROUNDING * prices
+        beyond = np.isin(np.arange(batch.size), hard[excess(high) < -near])
+        batch.refuse("price", f"needs a volatility above {VOLATILITY.most:.0%}", beyond)
+        found[hard] = solved = find_root(excess, np.zeros(len(hard)), high, excess(high), near)
+        missed[hard], slope[hard] = (
+            np.abs(excess(solved)) + near,
+            (excess(solved + 1e-4) - excess(solved)) / 1e-4,
+        )
     # Far from the money the price hardly moves with volatility, so rounding in it leaves the answer loose.
-    slope = (excess(found + 1e-4) - excess(found)) / 1e-4
-    error = np.minimum((np.abs(excess(found)) + near) / np.maximum(slope, 1e-200), VOLATILITY.most)
+    error = np.minimum(missed / np.maximum(slope, 1e-200), VOLATILITY.most)
     return batch.result(found, "Black-Scholes implied volatility", error=error)
 
 

@@ -167,6 +167,6 @@ def _result(
         return found
     note = (
         "With no steps given, the value is the limit of every tree: Black-Scholes where early exercise "
-        "gains nothing, and otherwise extrapolated from forward trees."
+        "gains nothing. Otherwise it is found from the exercise boundary, or where steps are shown, from forward trees."
     )
     return replace(found, method=name if plain.any() else f"{name}, converged", notes=(note,))

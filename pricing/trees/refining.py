@@ -7,12 +7,15 @@ import numpy as np
 from pricing.european import value_split
 from pricing.inputs import Batch, Flags, signs
 from pricing.result import Floats
+from pricing.trees.boundary import Puts, american_puts
 from pricing.trees.moves import FORWARD, Share, binomial_moves
 from pricing.trees.rolling import roll_back
 
 _REFINEMENTS = tuple(400 * 2**doublings for doublings in range(11))
 _TOLERANCE = 2e-5
 _FLOOR = 1e-10
+# The extrapolations wobble as the boundary moves between nodes, so their agreement can understate the error.
+_MARGIN = 4
 
 
 def refine(
@@ -24,9 +27,13 @@ def refine(
     error: Floats,
     taken: Floats,
 ) -> None:
-    """Double the steps of the unsettled rows until three extrapolations agree, and write the answers in."""
+    """Write in the answers of the unsettled rows: from the exercise boundary, or else from ever finer trees."""
     spot, strike = batch.columns("spot", "strike")
     sign, intrinsic = signs(batch), value_split(batch, value)["intrinsic_value"]
+    found, doubt = _from_boundary(batch, share, unsettled)
+    settled = ~np.isnan(found)
+    value[settled], error[settled] = np.maximum(found, np.maximum(value, intrinsic))[settled], doubt[settled]
+    unsettled = unsettled & ~settled
     carrying = (
         np.maximum(np.abs(batch["rate"]) * strike, np.abs(batch["dividend_yield"]) * spot) * batch["term"]
     )
@@ -51,10 +58,29 @@ def refine(
         estimate = np.maximum(np.maximum(change, change_before / 2), hidden)
         settled = unsettled & (estimate <= _TOLERANCE * fine + _FLOOR * spot)
         value[settled] = np.maximum(now, np.maximum(value, intrinsic))[settled]
-        error[settled], taken[settled] = estimate[settled], count
+        error[settled], taken[settled] = (_MARGIN * estimate + _TOLERANCE * fine)[settled], count
         unsettled, coarse, before, change_before = unsettled & ~settled, fine, now, change
     batch.refuse(
         "value",
         f"could not be found to within 0.01% in {_REFINEMENTS[-1]:,} steps: give the steps",
         unsettled,
     )
+
+
+def _from_boundary(batch: Batch, share: Share, wanted: Flags) -> tuple[Floats, Floats]:
+    """Values and errors, with NaN for any row that needs a tree. A call is a put with its two sides swapped."""
+    call, term = signs(batch) > 0, batch["term"]
+    price, strike = np.where(call, batch.columns("strike", "spot"), batch.columns("spot", "strike"))
+    rate, paid = (
+        np.where(call, batch.columns("dividend_yield", "rate"), batch.columns("rate", "dividend_yield"))
+        * term
+    )
+    spread = share.volatility * np.sqrt(term)
+    rows = np.flatnonzero(
+        wanted & (np.minimum.reduce([price, strike, rate, spread]) > 0) & ~share.dividends_today.any(axis=1)
+    )
+    scale = strike[rows]
+    puts = Puts(*(column[:, None] for column in (price[rows] / scale, rate[rows], paid[rows], spread[rows])))
+    found = np.full((2, batch.size), np.nan)
+    found[:, rows] = scale * american_puts(puts, _MARGIN * _TOLERANCE, _FLOOR * batch["spot"][rows] / scale)
+    return found[0], found[1]

@@ -85,6 +85,20 @@ def test_implied_volatility_undoes_black_scholes():
     )
 
 
+def test_implied_volatility_is_within_its_error_from_deep_in_the_money_to_deep_out():
+    draw, size = np.random.default_rng(2), 20_000
+    terms = {"spot": 10 * np.exp(draw.normal(0, 1, size)), "strike": 10, "rate": 0.04}
+    terms |= {"term": np.exp(draw.uniform(-4, 3, size)), "type": draw.choice(["call", "put"], size)}
+    volatilities = np.exp(draw.uniform(-3, 1, size))
+    priced = pricing.black_scholes(**terms, volatility=volatilities)
+    found = pricing.implied_volatility(**terms, price=priced.value)
+    # Elsewhere rounding has left the price with no trace of the volatility.
+    telling = priced.value - pricing.bounds(**terms).value > 1e-9
+    assert telling.mean() > 0.5
+    assert (abs(found.value - volatilities) <= found.error + 1e-12)[telling].all()
+    assert np.median(found.error[telling]) < 1e-12
+
+
 @pytest.mark.parametrize("price", [3, 14])
 def test_a_price_outside_its_bounds_implies_no_volatility(price):
     with pytest.raises(pricing.PricingError, match=r"^price"):

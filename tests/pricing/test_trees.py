@@ -56,8 +56,10 @@ def test_every_tree_nears_the_same_american_value():
     )
 
 
-def test_without_steps_an_american_value_is_converged():
-    draw, size = np.random.default_rng(3), 40
+# A dividend too small to matter sends every row to the trees, in place of the exercise boundary.
+@pytest.mark.parametrize(("size", "dividends"), [(100, ()), (40, [(0.01, 1e-12)])])
+def test_without_steps_an_american_value_is_converged_and_its_error_covers_the_true_one(size, dividends):
+    draw = np.random.default_rng(3)
     rows = {
         "spot": 100 * np.exp(draw.normal(0, 0.3, size)),
         "term": draw.integers(20, 3650, size) / 365,
@@ -66,7 +68,8 @@ def test_without_steps_an_american_value_is_converged():
         "volatility": draw.uniform(0.1, 1.5, size) ** 2 / 1.5 + 0.1,
         "type": draw.choice(["call", "put"], size),
     }
-    found = pricing.binomial(strike=100, exercise="american", **rows)
+    found = pricing.binomial(strike=100, exercise="american", dividends=dividends, **rows)
+    assert found.settings["steps"].any() == bool(dividends)
     for row in range(size):
         expected = quantlib_american(
             lambda process: ql.QdFpAmericanEngine(process, ql.QdFpAmericanEngine.highPrecisionScheme()),
@@ -74,6 +77,16 @@ def test_without_steps_an_american_value_is_converged():
             **{name: column[row].item() for name, column in rows.items()},
         )
         assert found.value[row] == pytest.approx(expected, rel=1e-4, abs=1e-8)
+        assert abs(found.value[row] - expected) <= found.error[row] <= 1e-4 * expected + 1e-7
+
+
+def test_a_long_put_in_a_calm_market_is_the_perpetual_one():
+    power = 2 * 0.1 / 0.06**2
+    boundary = 100 * power / (1 + power)
+    found = pricing.binomial(
+        spot=99, strike=100, term=30, rate=0.1, volatility=0.06, type="put", exercise="american"
+    )
+    assert abs(found.value - (100 - boundary) * (99 / boundary) ** -power) <= found.error
 
 
 def test_with_one_dividend_an_american_call_is_exercised_just_before_it_or_never():

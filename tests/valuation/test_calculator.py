@@ -50,7 +50,8 @@ def test_every_model_of_the_library_is_offered():
     functions = {name: getattr(pricing, name) for name in pricing.__all__}
     takes = {name: signature(each).parameters for name, each in functions.items() if isfunction(each)}
     valuing = {name for name, parameters in takes.items() if {"spot", "term"} <= set(parameters)}
-    assert valuing - set(MODELS) == {"bounds", "parity", "small_tree"}
+    # The joint simulation takes a list of conditions, which one row cannot hold. Grants reach it.
+    assert valuing - set(MODELS) == {"bounds", "joint_simulation", "parity", "small_tree"}
 
 
 @pytest.mark.parametrize("name", MODELS)
