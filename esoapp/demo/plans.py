@@ -180,6 +180,10 @@ class Plans:
                 leaver = {"date": person.left, "holder": person.reference, "treatment": person.treatment}
                 window = person.left + timedelta(days=90) if person.treatment == "forfeit" else None
                 self.rows["leavers"].append(leaver | {"exercise_by": window})
+                if person.executive and person.treatment == "pro_rata":
+                    # The committee agreed a number for the latest award.
+                    agreed = {"grant": f"LTIP {self.market.ago(20).year}", "units_kept": 6000}
+                    self.rows["leavers"].append(leaver | agreed)
         for months, staff, executive in (
             (60, 10, 4),
             (48, 9, 4),

@@ -24,7 +24,7 @@ from esoapp.web.reports.form import report_link, report_parameters
 _LINE = ("grant", "tranche", "holder")
 _AMOUNTS = (Cell.MONEY, Cell.UNITS)
 # The figure that a row is read for, where no column has the report's own name. Otherwise it is the first.
-_MAIN = ("expense", "closing", "asset", "dilutive_shares", "closing_cost", "cost")
+_MAIN = ("expense", "closing", "asset", "dilutive_shares", "accrued_shares", "closing_cost", "cost")
 # The explanation of a line covers its expense and its corporation tax. These reports have another working.
 OWN_WORKING = {"nic": "nic_working"}
 # Of a report that cannot be grouped, only this column leads on.
