@@ -25,6 +25,7 @@ UNLINKED = (
     "disclosure",
     "forecast",
     "nic_working",
+    "dividend_working",
 )
 
 
@@ -122,6 +123,19 @@ def test_every_reports_linked_figures_open_pages_that_add_up_to_them(auditor, gr
             assert "report" in page.context, name
             checked = follow_links(auditor, address) if "grid" in page.context else 0
             assert bool(checked) == (name not in UNLINKED), name
+
+
+def test_dividend_equivalents_open_down_to_a_lines_working(auditor, db):
+    enter(
+        awards="grant,holder,grant_date,vest_date,quantity,fair_value,dividend_equivalents\n"
+        "A,E2,2021-01-01,2023-06-30,703,3,yes",
+        prices="date,close\n2021-12-31,6",
+        dividends="date,amount\n2021-12-31,0.3",
+        exercises="date,grant,holder,quantity\n2023-09-01,A,E2,300",
+    )
+    assert (
+        follow_links(auditor, "/reports/dividend_equivalents/?from=2023-01-01&to=2023-12-31&period=year") > 1
+    )
 
 
 def test_an_award_that_moves_after_a_close_is_not_granted_again_in_its_new_entity(group):

@@ -51,7 +51,7 @@ def explain(grant: str, tranche: int, holder: str, start: date, end: date) -> Ex
         title,
         (
             *cost_sections(period, expense),
-            *dividend_sections(period.closing),
+            *dividend_sections(period),
             *clawback_sections(period.closing),
             *tax_sections(period),
         ),

@@ -7,36 +7,32 @@ import numpy as np
 
 from esoapp.accounting.awards.dividends import accrues_until, dividend_history, in_cash
 from esoapp.accounting.base.arrays import BLANK
-from esoapp.accounting.disclosure.dividends import accrued_dividends, accruing_units, delivered_dividends
+from esoapp.accounting.disclosure.dividends import accrued_dividends, accruing_units
 from esoapp.accounting.positions import Positions
 from esoapp.reports.base.definition import Cell
+from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.pages.explanation.steps import EQUALS, MINUS, PLUS, TIMES, Section, Step
 from esoapp.reports.pages.explanation.words import amount, day, in_currency, only
 from esoapp.reports.writers.text import decimal
 
 
-def dividend_sections(position: Positions) -> Iterator[Section]:
-    """The section that explains what a line has accrued for dividends, if it has accrued anything."""
+def dividend_sections(period: PeriodFigures) -> Iterator[Section]:
+    """The section that explains what a line has accrued for dividends and been given, if it has earned any."""
+    position = period.closing
     state, accrued = position.state, position.dividends
     if only(accrued.unpriced_on) != BLANK or not (accrued.shares.fraction(0) or accrued.cash.fraction(0)):
         return
-    size, so_far, delivered = (
-        only(state.market.base_units(state.day)),
-        accrued_dividends(position),
-        delivered_dividends(position),
-    )
+    size, so_far = only(state.market.base_units(state.day)), accrued_dividends(position)
     units = Step(TIMES, "Units", Cell.NUMBER, Fraction(only(accruing_units(position)), size), "Outstanding.")
     why = "They are in the grant-date value, so they add no equity-settled cost."
+    if state.remeasured[0]:
+        why = "They are included in the value of one unit above."
     if only(accrued.stated) or not in_cash(state)[0]:
         steps = [
             *_shares_for_one(position),
             units,
-            Step(EQUALS, "Dividend shares accrued", Cell.UNITS, only(so_far.shares), f"Rounded down. {why}"),
+            Step(EQUALS, "Shares accrued", Cell.UNITS, only(so_far.shares), f"Rounded down. {why}"),
         ]
-        if shares := only(delivered.shares):
-            steps.append(
-                Step("", "Dividend shares delivered so far", Cell.UNITS, shares, "Rounded down each time.")
-            )
     else:
         history = dividend_history(position.book)
         steps = [
@@ -53,9 +49,28 @@ def dividend_sections(position: Positions) -> Iterator[Section]:
             units,
             Step(EQUALS, "Cash accrued", Cell.MONEY, only(so_far.cash), why),
         ]
-        if cash := only(delivered.cash):
-            steps.append(Step("", "Cash paid so far", Cell.MONEY, cash))
     yield Section("Dividend equivalents", "IFRS 2 B31-33", tuple(steps))
+    yield from _delivered(period)
+
+
+def _delivered(period: PeriodFigures) -> Iterator[Section]:
+    for measure, label, kind, why in (
+        (
+            "dividend_shares_delivered",
+            "Shares delivered",
+            Cell.UNITS,
+            "Rounded down on each exercise or release.",
+        ),
+        ("dividend_cash_delivered", "Cash paid", Cell.MONEY, "With each exercise or release."),
+    ):
+        so_far, before = only(period.after(measure)), only(period.before(measure))
+        if so_far != before:
+            steps = (
+                Step("", "So far", kind, so_far, why),
+                Step(MINUS, "Before the period", kind, before),
+                Step(EQUALS, label, kind, so_far - before),
+            )
+            yield Section("Dividend equivalents delivered", "IFRS 2 B31-33", steps)
 
 
 def _counted(position: Positions) -> range:
