@@ -19,7 +19,7 @@ _HOLDINGS = (
     Field("cost_after", Cell.MONEY, "With this change"),
 )
 _ENTRY = (
-    Field("account", Cell.TEXT, "Added to the journal for own shares"),
+    Field("account", Cell.TEXT, "Net entry for own shares, up to that day"),
     Field("debit", Cell.MONEY, "Debit"),
     Field("credit", Cell.MONEY, "Credit"),
 )
