@@ -72,7 +72,8 @@ def catch_up_causes(opening: Positions, closing: Positions) -> CatchUpCauses:
                 np.zeros(lines, np.int64),
             )
         parts.append(cost - before)
-    return CatchUpCauses(*parts, causes(opening, closing).catch_up - (cost - was))
+    parts.append(causes(opening, closing).catch_up - (cost - was))
+    return CatchUpCauses(*parts)
 
 
 def _has_records(book: Book, step: _Step, since: int, day: int) -> bool:

@@ -1,15 +1,16 @@
 """The front page's bridge, for the period that its address asks for."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.http import HttpRequest
 
-from esoapp.accounting.base.calendar import DateRange
+from esoapp.accounting.base.calendar import DateRange, financial_year
 from esoapp.messages import uk_date
 from esoapp.problems import Refused
 from esoapp.register.schema.definitions import Column, Kind
+from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
 from esoapp.reports.pages.bridge import bridge, period_before, year_earlier
 from esoapp.web.common.charts import waterfall
@@ -36,6 +37,7 @@ class BridgeForm(PageForm):
         data = {name: query_parameter(request, name) or text for name, text in usual.items()}
         super().__init__(data, auto_id="bridge_%s")
         self.add_columns([*DATES, _AGAINST])
+        self._year = year
 
     def periods(self) -> tuple[DateRange, DateRange] | None:
         """The earlier period and the chosen one, or None if the form has errors."""
@@ -46,6 +48,8 @@ class BridgeForm(PageForm):
         if end < start:
             self.add_error("to", "This is before the first day.")
             return None
+        if (start, end, against) == (*self._year, "year"):
+            return financial_year(start - timedelta(days=1), company().year_end), self._year
         earlier = _EARLIER[against]((start, end))
         if earlier[1] >= start:
             self.add_error(
@@ -66,7 +70,7 @@ def bridge_context(request: HttpRequest, year: DateRange, usual: Sequence[tuple[
         return {"form": form}
     earlier, span = periods
     links = {name: report_link(name, Query(*span)) for name in ("expense", "catch_up", "estimate_review")}
-    if periods == (year_earlier(year), year):
+    if span == year and form.cleaned_data["against"] == "year":
         return {"form": form, "links": links, "chart": waterfall(usual, "This year")}
     try:
         (_, first), *moves = bridge(earlier, span)

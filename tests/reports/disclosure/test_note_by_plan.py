@@ -4,15 +4,18 @@ from datetime import date
 from io import BytesIO
 
 import pytest
+from django.core.management import CommandError, call_command
 from docx import Document
 
-from esoapp.cli import run
 from esoapp.closing.closes import close
+from esoapp.importing.files.paths import files_at
 from esoapp.importing.pipeline.run import Options, import_files
+from esoapp.models import Change
 from esoapp.problems import Refused
 from esoapp.register.commands.execution import execute
-from esoapp.register.commands.records import CorrectRecord
+from esoapp.register.commands.records import CorrectRecord, UndoChange
 from esoapp.register.corrections.rename import rename
+from esoapp.register.store.changes import dry_run
 from esoapp.register.tables import FACT_TABLES
 from esoapp.reports.base.definition import Query
 from esoapp.reports.catalogue import build_report
@@ -212,7 +215,10 @@ def test_wording_is_edited_on_the_page_kept_for_next_year_and_can_be_put_back(pr
     edits = {
         (passage.name, passage.plan): href for _, links in page.context["blocks"] for passage, href in links
     }
-    address, standard = edits["description", "LTIP"], "Nil-cost options, settled in shares."
+    address, standard = (
+        edits["description", "LTIP"],
+        "Awards under the plan are nil-cost options, settled in shares.",
+    )
     assert standard in preparer.get(address).text
     assert (auditor.get(address).status_code, "Edit:" in auditor.get(link("disclosure", **YEAR)).text) == (
         403,
@@ -222,7 +228,8 @@ def test_wording_is_edited_on_the_page_kept_for_next_year_and_can_be_put_back(pr
     assert list(errors(send(preparer, address, text="x" * 10_001))) == ["text"]
     assert recorded("note_wording", "text") == []
 
-    send(preparer, address, text="For <b>directors.\r\n\r\nA slip.")
+    saved = send(preparer, address, text="For <b>directors.\r\n\r\nA slip.")
+    assert preparer.post(address, saved.answers).status_code == 302  # a double click
     assert list(errors(send(preparer, address, text="Other"))) == ["reason"]
     send(preparer, address, text="For <b>directors.\r\n\r\nThey vest in 3 years.", reason="Typing")
     assert (
@@ -245,6 +252,23 @@ def test_wording_is_edited_on_the_page_kept_for_next_year_and_can_be_put_back(pr
     assert preparer.get(link("note_wording", **later | {"of_plan": "None such"})).status_code == 404
     with pytest.raises(Refused, match="is needed for a passage about one plan"):
         enter(note_wording="period_end,passage,text\n2022-12-31,description,Ours")
+
+
+def test_an_export_keeps_the_wording_and_the_valuers_inputs(tmp_path):
+    enter(
+        note_wording='period_end,passage,plan,text\n2022-12-31,valuation,SAYE,"=History.\n\nAnd ""peers""."',
+        valuations="date,grant,fair_value,model,volatility,expected_term\n2022-01-01,S22,2,Black-Scholes,35%,3.25",
+    )
+    assert "how expected volatility" not in warnings()
+    call_command("export", str(tmp_path / "book"))
+    wanted = note()
+    with dry_run():
+        for change in Change.objects.order_by("-id").values_list("id", flat=True):
+            execute(UndoChange(change), author("Starting again"))
+        assert recorded("note_wording", "text") == []
+        import_files(files_at(tmp_path / "book")[0], author(), Options())
+        assert note() == wanted
+    assert wanted[2022, "SAYE", "narrative", "valuation"] == '\'=History.\n\nAnd "peers".'
 
 
 def test_the_word_file_has_the_pages_headings_words_and_tables(auditor, tmp_path):
@@ -280,6 +304,7 @@ def test_the_word_file_has_the_pages_headings_words_and_tables(auditor, tmp_path
         "-o",
         str(tmp_path / "note.docx"),
     ]
-    assert not run(["report", "disclosure", *command])
+    call_command("report", "disclosure", *command)
     assert len(Document(tmp_path / "note.docx").tables) == len(document.tables)
-    assert run(["report", "expense", *command])
+    with pytest.raises((Refused, CommandError), match="only for the disclosure note"):
+        call_command("report", "expense", *command)

@@ -60,7 +60,9 @@ def _described(scope: NoteScope, rows: Ints) -> str:
     needs = ["continued service"] if (vest > state.start).any() else []
     tested = {words: state.of(book.has[kind]) for kind, words in _CONDITIONS.items()}
     needs += [words for words, has in tested.items() if has.all()]
-    said = f"{what.capitalize()}, settled {how}. They vest {when}"
+    # Under a plan's own heading it is prose, and elsewhere a cell of a table.
+    what = f"Awards under the plan are {what}" if scope.plan else what.capitalize()
+    said = f"{what}, settled {how}. They vest {when}"
     said += f", subject to {listed(needs)}." if needs else "."
     if some := [words for words, has in tested.items() if has.any() and not has.all()]:
         said += f" Some also have {' or '.join(some)}."

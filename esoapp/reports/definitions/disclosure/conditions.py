@@ -105,7 +105,14 @@ class _Conditions:
             name, kind = names[plan[pairs.row[part[0]]]], self._terms[pairs.terms[part[0]]].kind
             for number, (chosen, words) in enumerate(self._summary(name, kind, part), 1):
                 rows = np.unique(pairs.row[chosen])
-                text = f"{_KINDS[kind]}, on awards {_when(self._granted[rows], scope.last)}. {words}".rstrip()
+                when = _when(self._granted[rows], scope.last)
+                # Under a plan's own heading it is prose, and elsewhere a cell of a table.
+                said = (
+                    f"Awards {when} have a {_KINDS[kind].lower()}."
+                    if scope.plan
+                    else f"{_KINDS[kind]}, on awards {when}."
+                )
+                text = f"{said} {words}".rstrip()
                 yield NoteEntry(
                     "conditions", f"{name} {kind} {number}", name, int(self._units[rows].sum()), text=text
                 )

@@ -103,11 +103,15 @@ def _granted(scope: NoteScope, section: str, chosen: Mask) -> Iterator[NoteEntry
             "volatility_basis_missing",
             "Add to the note how expected volatility was determined (IFRS 2.47(a)(ii)).",
         )
-        scope.to_write.append(
-            ask + Message("volatility_reason", " The book records: {recorded}", recorded=recorded)
-            if recorded
-            else ask
-        )
+        if recorded:
+            whose = scope.plan.name if scope.plan else "these awards"
+            ask += Message(
+                "volatility_reason",
+                " For {whose}, the book records: {recorded}",
+                whose=whose,
+                recorded=recorded,
+            )
+        scope.to_write.append(ask)
     if scope.sources.labelled < scope.sources.latest and bases != dict(
         value_bases(stored, as_of, scope.sources.latest)
     ):

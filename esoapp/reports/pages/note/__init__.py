@@ -69,5 +69,6 @@ def _blocks(note: NoteFigures, parts: _Parts) -> Iterator[Block]:
 def _subtitle(report: Report, query: Query, note: NoteFigures) -> str:
     start, end = (f"{day.day} {day:%B %Y}" for day in (note.years[0].start, note.years[0].end))
     dates = f"Year ended {end}" if note.noun == "year" else f"Period from {start} to {end}"
+    company = report.caption.company if report.caption else ""
     filters = (f"{group.replace('_', ' ').capitalize()}: {value or 'none'}" for group, value in query.only)
-    return " \N{MIDDLE DOT} ".join(filter(None, (report.caption and report.caption.company, dates, *filters)))
+    return " \N{MIDDLE DOT} ".join(filter(None, (company, dates, *filters)))

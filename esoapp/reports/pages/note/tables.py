@@ -36,6 +36,10 @@ def table(
     for each in items(note, section):
         entries = [_cast(note, year, year.find(section, each.item)) for year in note.years]
         always = each.item in ("opening", *_TOTALS) or not section.endswith(("movements", "_shares"))
+        # IFRS 2.45(b)(vii) asks for it, even where it is nil.
+        always |= (
+            each.item == "exercisable" and section != "share_movements" and note.has("price_bands", "number")
+        )
         if always or any(entry and entry.number for entry in entries):
             cells = [
                 NoteCell(note.shown(entry, name), _css(place))

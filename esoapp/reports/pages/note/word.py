@@ -10,8 +10,8 @@ WORD_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingm
 # In millimetres, on A4.
 _PAGE, _MARGIN = (210, 297), 20
 _WIDTH = _PAGE[0] - 2 * _MARGIN
-_FIGURE, _WIDE_FIGURE, _NARROW_LABEL, _MIN_LABEL = 25, 45, 35, 40
-_TABLE_TEXT = "Table Text"
+_FIGURE, _WIDE_FIGURE, _NARROW_LABEL, _MIN_LABEL = 25, 45, 35, 32
+_TABLE_TEXT, _TABLE_HEADING = "Table Text", "Table Heading"
 _DARK, _LIGHT = "000000", "D0D5D9"
 # A longer table may run over a page.
 MAX_ROWS_TOGETHER = 20
@@ -49,9 +49,16 @@ def _blank_document(title: str) -> Any:
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(_MARGIN)
     for language in styles.element.iter(qn("w:lang")):
         language.set(qn("w:val"), "en-GB")
-    styles.add_style(_TABLE_TEXT, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
+    for name in (_TABLE_TEXT, _TABLE_HEADING):
+        styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
     # The size of the type, and the space before and after it, in points.
-    sizes = {"Normal": (10, 6, 4), "Heading 1": (14, 0, 2), "Heading 2": (11, 14, 0), _TABLE_TEXT: (9, 2, 2)}
+    sizes = {
+        "Normal": (10, 6, 4),
+        "Heading 1": (14, 0, 2),
+        "Heading 2": (11, 14, 0),
+        _TABLE_TEXT: (9, 2, 2),
+        _TABLE_HEADING: (8, 1, 1),
+    }
     for name, (size, before, after) in sizes.items():
         font, spacing = styles[name].font, styles[name].paragraph_format
         font.name, font.size, font.color.rgb = "Calibri", Pt(size), RGBColor.from_string(_DARK)
@@ -81,19 +88,20 @@ def _add_table(document: Any, block: Block) -> None:
         column.width = Mm(width)
     if block.years:
         cells = _add_row(table, heading=True)
+        _fill(cells[0], NoteCell(""), _TABLE_HEADING)
         for place, year in enumerate(block.years):
             first = 1 + place * block.span
-            _fill(cells[first].merge(cells[first + block.span - 1]), year, keep=True)
+            _fill(cells[first].merge(cells[first + block.span - 1]), year, _TABLE_HEADING)
     for cell, content in zip(_add_row(table, heading=True), [NoteCell(""), *block.columns], strict=True):
         _rule(cell, {"bottom": _DARK})
-        _fill(cell, content, keep=True)
+        _fill(cell, content, _TABLE_HEADING)
         cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
     for number, row in enumerate(block.rows, 1):
         keep = number < len(block.rows) <= MAX_ROWS_TOGETHER
         label = NoteCell(row.label, "words current" if row.total else "words")
         for cell, content in zip(_add_row(table, heading=False), [label, *row.cells], strict=True):
             _rule(cell, {"top": _DARK, "bottom": _DARK} if row.total else {"bottom": _LIGHT})
-            _fill(cell, content, keep=keep)
+            _fill(cell, content, _TABLE_TEXT, keep=keep)
 
 
 def _add_row(table: Any, *, heading: bool) -> Any:
@@ -107,11 +115,11 @@ def _add_row(table: Any, *, heading: bool) -> Any:
     return row.cells
 
 
-def _fill(cell: Any, content: NoteCell, *, keep: bool) -> None:
+def _fill(cell: Any, content: NoteCell, style: str, *, keep: bool = True) -> None:
     from docx.enum.text import WD_ALIGN_PARAGRAPH
 
     paragraph = cell.paragraphs[0]
-    paragraph.style = _TABLE_TEXT
+    paragraph.style = style
     paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if "words" in content.css else WD_ALIGN_PARAGRAPH.RIGHT
     paragraph.paragraph_format.keep_with_next = keep
     paragraph.add_run(content.text).bold = "current" in content.css

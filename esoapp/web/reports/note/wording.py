@@ -15,6 +15,7 @@ from esoapp.register.store.records import current_facts
 from esoapp.register.tables.narrative import NOTE_WORDING
 from esoapp.reports.definitions.disclosure.narrative import Narrative
 from esoapp.reports.pages.note import laid_out
+from esoapp.reports.pages.note.blocks import Passage
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.book.forms import NOTE, FactForm
 from esoapp.web.common.forms import REASON, show_receipt
@@ -57,11 +58,17 @@ def note_wording(request: HttpRequest) -> HttpResponse:
     form = FactForm(
         NOTE_WORDING, [_TEXT, REASON if saved else NOTE], request.POST or None, {"text": passage.text}
     )
-    if form.is_valid():
-        # The standard wording is never stored, so that it goes on following the book.
-        text = (
-            None if "standard" in request.POST or form.row["text"] == passage.standard else form.row["text"]
-        )
+    valid = form.is_valid()
+    # The second click of a double click finds its words saved, and must not be asked why it changes them.
+    if (
+        saved
+        and form.is_bound
+        and "text" in form.cleaned_data
+        and _typed(request, form, passage) == passage.own
+    ):
+        return redirect(back)
+    if valid:
+        text = _typed(request, form, passage)
         if text is None and passage.own is None:
             return redirect(back)
         author = form.author(request)
@@ -72,6 +79,12 @@ def note_wording(request: HttpRequest) -> HttpResponse:
             form.refuse(refusal.problems)
     context = {**key, "form": form, "passage": passage, "hint": _HINTS.get(passage.name), "back": back}
     return render(request, "reports/note_wording.html", context)
+
+
+def _typed(request: HttpRequest, form: FactForm, passage: Passage) -> str | None:
+    """The words to store. The standard ones never are, so that they go on following the book."""
+    text: str | None = form.cleaned_data["text"]
+    return None if "standard" in request.POST or text == passage.standard else text
 
 
 def _command(saved: int | None, key: Row, text: str | None) -> Command[Receipt]:
