@@ -26,6 +26,10 @@ from esoapp.valuation.estimates.adoption import AdoptAssumptions, propose_for
 from esoapp.valuation.runs.requests import request_revaluation, request_valuation
 
 _SETTINGS = {"name": PARENT, "parent_entity": PARENT, "nominal_value": "0.01"}
+_VALUATION = (
+    "Expected volatility is based on the historical volatility of the company's share price, and the risk-free rate "
+    "on government bonds of a similar term. Market conditions are reflected in the fair value at grant."
+)
 _APPROVER = "approver@example.com"
 
 
@@ -44,6 +48,10 @@ def build_demo(today: date, author: Author) -> None:
         ],
         "prices": market.prices(),
         "dividends": market.dividends(),
+        "note_wording": [
+            {"period_end": date(year, 12, 31), "passage": "valuation", "text": _VALUATION}
+            for year in (today.year - 1, today.year)
+        ],
         "yield_curves": market.yield_curves(),
         "assumptions": [*market.assumptions(), *plans["assumptions"]],
     }
