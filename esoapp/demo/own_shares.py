@@ -18,7 +18,7 @@ def trust_rows(market: DemoMarket, awards: Sequence[Row]) -> dict[str, list[Row]
     granted: dict[date, int] = {}
     for row in (row for row in awards if row.get("plan") in _PLANS):
         granted[row["grant_date"]] = granted.get(row["grant_date"], 0) + row["quantity"]
-    purchases = []
+    purchases: list[Row] = []
     for day, units in sorted(granted.items()):
         lot = -(-units * 11 // 20_000) * 1000
         for bought in (day + relativedelta(months=1), day + relativedelta(months=7)):

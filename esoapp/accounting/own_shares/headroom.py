@@ -62,11 +62,15 @@ def grant_usage(position: Positions) -> GrantUsage:
     outstanding = (position.units.outstanding // book.market.base_units(day) + dividends.shares) * ~state.cash
     source = line_sources(book, position.lines, np.full(len(position), day))
 
+    def by_grant(line: Ints, shares: Ints) -> Ints:
+        added: Ints = sums(lines.grant[line], shares, count)[grant]
+        return added
+
     def gone(code: int) -> Ints:
-        return sums(lines.grant[each.line], delivered * (each.source == code), count)[grant]
+        return by_grant(each.line, delivered * (each.source == code))
 
     def to_come(chosen: Mask) -> Ints:
-        return sums(lines.grant[position.lines], outstanding * chosen, count)[grant]
+        return by_grant(position.lines, outstanding * chosen)
 
     return GrantUsage(
         grant,
