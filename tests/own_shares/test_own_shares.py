@@ -194,6 +194,11 @@ def test_headroom_counts_ten_years_of_new_and_treasury_shares():
     [
         ("own_shares", "date,held_by,kind,quantity,amount\n2022-01-05,treasury,issue,1,3", "s724"),
         ("own_shares", "date,quantity,amount\n2022-01-05,100,3.125", "to the penny"),
+        (
+            "own_shares",
+            "date,Action,quantity,amount\n2022-01-05,Buy,9,27\n2022-01-06,Sell,1,3",
+            'as "Purchase"',
+        ),
         ("splits", "date,old_shares,new_shares,kind\n2022-01-05,4,1,rights_issue", "adds to awards"),
     ],
 )

@@ -7,6 +7,7 @@ describes its rows, and is let through, where they would reach the same awards w
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
@@ -14,7 +15,8 @@ from typing import Any
 
 from esoapp.importing.base.options import ColumnOptions, Options
 from esoapp.importing.base.questions import Answers, Question
-from esoapp.importing.cells.raw import raw_text, word_key
+from esoapp.importing.cells.raw import CellError, raw_text, word_key
+from esoapp.importing.cells.words import read_choice
 from esoapp.importing.pipeline.recognition import READABLE
 from esoapp.importing.pipeline.scopes import SCOPES, AwardScopes, scope_key
 from esoapp.importing.sheets.headings import choice_keys, read_heading
@@ -25,6 +27,7 @@ from esoapp.messages import Message
 from esoapp.register.schema.definitions import Table
 from esoapp.register.tables.awards import AWARDS
 from esoapp.register.tables.events import LAPSES
+from esoapp.register.tables.own_shares import OWN_SHARES
 
 
 def _keys(*lists: str) -> set[str]:
@@ -101,6 +104,8 @@ class _UnusedColumn:
         key = read_heading(self.heading).key
         if self.table is LAPSES and "quantity" not in self.sheet.columns:
             self._check_units()
+        if self.table is OWN_SHARES:
+            self._check_choices()
         if key in _ONE_TO_A_BOOK:
             self._check_one_to_a_book()
         elif like := get_close_matches(key, _HEADINGS, n=1, cutoff=0.8):
@@ -125,6 +130,22 @@ class _UnusedColumn:
                     'lapse. Head the column "Quantity"',
                 ),
             )
+
+    def _check_choices(self) -> None:
+        """With no such column, a sale would be read as a purchase, or treasury's shares as the trust's."""
+        for column in (c for c in self.table.columns if c.choices and c.name not in self.sheet.columns):
+            for index, cell in enumerate(self.cells):
+                with suppress(CellError):
+                    if read_choice(column, cell) != column.default:
+                        message = Message(
+                            "unread_choice",
+                            'would be recorded as "{default}", because its column was not read. Head the column '
+                            '"{label}"',
+                            default=column.choices[column.default],
+                            label=column.label,
+                        )
+                        self._error(index, message)
+                        return
 
     def _check_one_to_a_book(self) -> None:
         if "grant" in self.sheet.columns or "holder" in self.sheet.columns:
