@@ -6,17 +6,20 @@ from tests.browser.steps import fill, follow, menu, press, serious_errors, table
 from tests.support import csv_rows
 
 AWARDS = "grant,holder,grant_date,vest_date,quantity,fair_value\nG1,{},2025-01-01,2025-12-31,{},2"
+PRICES = "date,close\n2024-12-31,3\n2025-06-30,3\n2025-12-31,3"
 
 
 def set_up_and_import(page, name, holder, units):
     fill(page, {"Company name": name})
     press(page, "Save and continue")
     menu(page, "Data", "Import")
-    awards = {"name": "awards.csv", "mimeType": "text/csv", "buffer": AWARDS.format(holder, units).encode()}
-    page.get_by_label("Files").set_input_files(awards)
+    files = {"awards.csv": AWARDS.format(holder, units), "prices.csv": PRICES}
+    page.get_by_label("Files").set_input_files(
+        [{"name": name, "mimeType": "text/csv", "buffer": text.encode()} for name, text in files.items()]
+    )
     press(page, "Check without importing")
     press(page, "Import")
-    expect(page.get_by_role("status").first).to_contain_text("Imported awards.csv")
+    expect(page.get_by_role("status").first).to_contain_text("Imported")
 
 
 def switch_to(page, name):
@@ -26,10 +29,13 @@ def switch_to(page, name):
     page.wait_for_load_state()
 
 
+def front_page(page):
+    """The address of the company that is open."""
+    return page.get_by_role("link", name="esoapp", exact=True).evaluate("link => link.href")
+
+
 def close(page, day):
-    """In the company that is open, whose front page the logo leads to."""
-    follow(page, "esoapp")
-    page.goto(f"{page.url}close/?date={day}")
+    page.goto(f"{front_page(page)}close/?date={day}")
     for warning in page.get_by_role("main").get_by_role("checkbox").all():
         warning.check()
     press(page, f"Close to {day}")
@@ -38,8 +44,7 @@ def close(page, day):
 
 def downloaded(page, report):
     """The name and the rows of a report for 2025, in the company that is open."""
-    follow(page, "esoapp")
-    page.goto(f"{page.url}reports/{report}/?from=2025-01-01&to=2025-12-31")
+    page.goto(f"{front_page(page)}reports/{report}/?from=2025-01-01&to=2025-12-31")
     page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
         follow(page, "CSV")
