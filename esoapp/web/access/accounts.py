@@ -80,7 +80,7 @@ def invite(account: Account, by: str, *, existing: bool = False) -> str:
                 Message(
                     "signs_in_elsewhere",
                     "{email} already has a sign-in here. Whoever has its password will see this company, so "
-                    "first check with its owner that it is theirs.",
+                    "first check with its owner that it is theirs. Then tick the box at the foot of this form.",
                     email=account.email,
                 )
             )

@@ -77,6 +77,7 @@ def enter_company(respond: Handler) -> Handler:
             raise Http404
         if not company.is_first and company.schema != schema_version():
             return render(request, "companies/not_upgraded.html", status=HTTPStatus.SERVICE_UNAVAILABLE)
+        vars(request)["company"] = company
         request.path_info, prefix = rest, company_address(slug)
         with use_book(company.book), _links_under(prefix):
             response = in_book(request)

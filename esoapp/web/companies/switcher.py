@@ -8,8 +8,7 @@ from functools import cached_property
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.http import content_disposition_header
 
-from esoapp.companies.registry import companies_of, has_many_companies, with_company
-from esoapp.database.context import current_book
+from esoapp.companies.registry import companies_of, current_company, has_many_companies, with_company
 from esoapp.models import Account, Tenant
 from esoapp.web.access.addresses import company_address, installation_address, is_installation_path
 from esoapp.web.access.headers import Handler
@@ -28,7 +27,8 @@ class Switcher:
     @cached_property
     def many(self) -> bool:
         """Whether someone is signed in to an installation that has several companies."""
-        return isinstance(getattr(self.request, "user", None), Account) and has_many_companies()
+        signed_in = isinstance(getattr(self.request, "user", None), Account)
+        return signed_in and (hasattr(self.request, "company") or has_many_companies())
 
     @cached_property
     def current(self) -> Tenant | None:
@@ -37,7 +37,9 @@ class Switcher:
         # A path still has its prefix only if its company was refused.
         if not self.many or is_installation_path(path) or path.startswith("/c/"):
             return None
-        return companies_of(self._account).filter(book=current_book()).first()
+        # A page under a company's prefix has found it already.
+        entered: Tenant | None = getattr(self.request, "company", None)
+        return entered or (current_company() if self._account.role else None)
 
     @property
     def outside(self) -> bool:
@@ -50,13 +52,15 @@ class Switcher:
         if not self.many:
             return []
         in_use = companies_of(self._account).filter(archived=False).values_list("book", "name", "slug")
-        found = list(in_use[: MAX_CHOICES + 1])
+        # Unsorted, so that the database can stop at once however many there are.
+        found = list(in_use.order_by()[: MAX_CHOICES + 1])
         if len(found) > MAX_CHOICES:
             found = list(in_use.filter(book__in=self._recent()))
+        found.sort(key=lambda each: each[1].casefold())
         here = self.current.book if self.current else None
         return [(name, company_address(slug)) for book, name, slug in found if book != here]
 
-    @property
+    @cached_property
     def is_offered(self) -> bool:
         """Whether the user has anywhere else to go."""
         return bool(self.others) or (self.many and len(companies_of(self._account).values("book")[:2]) > 1)
