@@ -64,9 +64,8 @@ def test_a_page_that_is_attached_is_only_ever_a_download(preparer, auditor):
     assert Activity.objects.get(kind="download").author == auditor.account.email
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
+def test_a_bad_request_attaches_nothing():
+    cases = [
         AttachFiles([("a", b"1"), ("big", bytes(MAX_BYTES + 1))], grant="A"),
         AttachFiles([("empty", b"")], grant="A"),
         AttachFiles([], grant="A"),
@@ -74,13 +73,12 @@ def test_a_page_that_is_attached_is_only_ever_a_download(preparer, auditor):
         AttachFiles([("a", b"1")], change_id=10**6),
         AttachFiles([("a", b"1")], grant="A", close_date=YEAR_END),
         AttachFiles([("a", b"1")]),
-    ],
-)
-def test_a_bad_request_attaches_nothing(command):
-    before = latest_change()
-    with pytest.raises(Refused):
-        execute(command, author())
-    assert (latest_change(), Attachment.objects.count()) == (before, 0)
+    ]
+    for command in cases:
+        before = latest_change()
+        with pytest.raises(Refused):
+            execute(command, author())
+        assert (latest_change(), Attachment.objects.count()) == (before, 0)
 
 
 def test_a_name_loses_its_folders_and_its_disguises():

@@ -76,19 +76,17 @@ def test_balances_differ_on_either_side_and_spent_or_future_awards_do_not():
     ]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
+def test_balances_are_compared_in_the_detail_that_the_file_gives():
+    cases = [
         "grant,outstanding\nG1,2000\nG2,200",
         "holder,balance\nE1,1000\nE2,1000\n42,200",
         'Name,Units held\n"SAMPLE, Ann",1000\nMr Ben Example,1000\nDi Specimen,200',
         "grant,tranche,holder,outstanding\nG1,1,E1,1000\nG1,1,E2,1000\nG2,1,0042,200",
         "Award no;Holder;Grant date;Outstanding at 31/12/2022\n7;E1;1/1/21;1000\n8;E2;1/1/21;1000\n9;42;01/06/2021;200",
-    ],
-)
-def test_balances_are_compared_in_the_detail_that_the_file_gives(text):
-    assert differences(text) == []
-    assert [code for (code,) in differences(text + "1")] == ["fewer_in_book"]
+    ]
+    for text in cases:
+        assert differences(text) == [], text
+        assert [code for (code,) in differences(text + "1")] == ["fewer_in_book"], text
 
 
 def test_balances_follow_a_rename_a_split_and_a_leaver_recorded_after_the_close():
@@ -103,9 +101,8 @@ def test_a_title_of_another_day_is_warned_of():
     assert [warning.code for warning in found.warnings] == ["other_day"]
 
 
-@pytest.mark.parametrize(
-    ("text", "code"),
-    [
+def test_a_file_that_could_hide_a_difference_is_refused():
+    cases = [
         ("grant,holder,outstanding\nG1,E1,1O00", "not_a_number"),
         ("grant,holder,outstanding\nG1,E1,-5", "negative"),
         ("grant,holder,outstanding\nG1,E1,5\nG1,,5", "no_holder"),
@@ -116,17 +113,15 @@ def test_a_title_of_another_day_is_warned_of():
         ("holder,Date of termination\nE1,1/1/2022", "leavers_unread"),
         ("holder,status\nE1,Q", "unknown_status"),
         ("account,debit,credit\n6420,$5,", "other_currency"),
-    ],
-)
-def test_a_file_that_could_hide_a_difference_is_refused(text, code):
-    with pytest.raises(Refused) as refusal:
-        reconciled(text)
-    assert [problem.code for problem in refusal.value.problems] == [code]
+    ]
+    for text, code in cases:
+        with pytest.raises(Refused) as refusal:
+            reconciled(text)
+        assert [problem.code for problem in refusal.value.problems] == [code], text
 
 
-@pytest.mark.parametrize(
-    ("rows", "expected"),
-    [
+def test_a_staff_list():
+    cases = [
         ("E2,,,", []),
         ("", [("E2", "holder_not_listed")]),
         ("E2,Terminated,,", [("E2", "leaver_missing")]),
@@ -137,11 +132,10 @@ def test_a_file_that_could_hide_a_difference_is_refused(text, code):
         ("E2,,,\nE3,Active,,01/10/2022", []),
         ("E2,,,\nE3,Left,30/06/2022,", []),
         ("E2,,,\nE3,Left,31/07/2022,", [("E3", "leaving_date_differs")]),
-    ],
-)
-def test_a_staff_list(rows, expected):
-    text = f"Employee ID,Employment status,Termination date,Hire date\nE1,,,\n42,,,\nE77,Active,,\n{rows}"
-    assert differences(text, "holder") == expected
+    ]
+    for rows, expected in cases:
+        text = f"Employee ID,Employment status,Termination date,Hire date\nE1,,,\n42,,,\nE77,Active,,\n{rows}"
+        assert differences(text, "holder") == expected, rows
 
 
 def test_a_staff_list_may_have_a_flag_for_those_who_are_active():
@@ -149,19 +143,20 @@ def test_a_staff_list_may_have_a_flag_for_those_who_are_active():
 
 
 # 2021 costs 9,000 + 600. 2022 costs 6,000, less 3,000 reversed for E3. So the reserve is 12,600.
-@pytest.mark.parametrize(
-    "text",
-    [
+def test_a_trial_balance_has_this_years_expense_and_the_whole_reserve():
+    cases = [
         "N/C,Name,Debit,Credit\n910,Reserve,,12600\n3000,Capital,,5\n6420,Charge,3000.00,\n,Totals:,3000,12605",
         'Account,Debit,Credit,YTD Debit,YTD Credit\nReserve (0910),,500,,"12,600.00"\nCharge (6420),500,,3000,',
         "Code,Balance\n910.0,-12600\n6420.0,3000",
         "Account,Balance\nOption reserve,(12600)\nStaff:Share option charge,3000",
         'Nominal code,Closing balance\n0910,"12,600.00 Cr"\n6420,1000.00 Dr\n6420,2000.00 Dr',
-    ],
-)
-def test_a_trial_balance_has_this_years_expense_and_the_whole_reserve(text):
-    found = reconciled(text)
-    assert (found.kind, found.verdict) == (FileKind.TRIAL_BALANCE, "No differences in 2 accounts compared.")
+    ]
+    for text in cases:
+        found = reconciled(text)
+        assert (found.kind, found.verdict) == (
+            FileKind.TRIAL_BALANCE,
+            "No differences in 2 accounts compared.",
+        ), text
 
 
 def test_a_trial_balance_differs_by_a_penny_or_an_account():
