@@ -45,7 +45,9 @@ def effects_of(
     total = history.moved(None, changes[0] - 1, changes[-1])
     if len(changes) == 1:
         return [total]
-    effects = [history.moved(history.reach(change), change - 1, change) for change in changes]
+    effects = [
+        sum(history.moved(part, change - 1, change) for part in history.reach(change)) for change in changes
+    ]
     if sum(effects) == total:
         return effects
     # Some rule reaches further than `reach` knows, so nothing is left out.
@@ -85,10 +87,10 @@ class _History:
             self._known[part, as_of] = self._cumulative(tables, as_of, whole=part is None)
         return self._known[part, later] - self._known[part, earlier]
 
-    def reach(self, change: int) -> _Part | None:
-        """The part of the book whose expense a change can move. None is all of it."""
+    def reach(self, change: int) -> list[_Part | None]:
+        """The separate parts of the book whose expense a change can move. None is all of it."""
         if self._policies_at(change) != self._policies_at(change - 1):
-            return None
+            return [None]
         grants, holders = set[int](), set[int]()
         for name, facts in self._tables.items():
             if change not in self._touching[name]:
@@ -97,15 +99,15 @@ class _History:
             grant, holder = facts.or_blank("grant")[rows], facts.or_blank("holder")[rows]
             if ((grant == BLANK) & (holder == BLANK)).any():
                 if name not in VALUES:
-                    return None
+                    return [None]
                 grants |= self._remeasured_grants()
             grants.update(np.unique(grant[(holder == BLANK) & (grant != BLANK)]).tolist())
             holders.update(np.unique(holder[holder != BLANK]).tolist())
         lines = self._tables["lines"]
         held = np.unique(lines["grant"][_among(lines["holder"], holders)]).tolist() if holders else []
-        reached = self._with_replacements({*grants, *held})
-        alone = not grants and not self._tied & {*reached, BLANK}
-        return _Part(frozenset(reached), frozenset(holders) if alone else None)
+        reached = self._with_replacements(set(held))
+        whole = self._with_replacements(grants | (reached if BLANK in self._tied else reached & self._tied))
+        return [_Part(frozenset(whole)), _Part(frozenset(reached - whole), frozenset(holders))]
 
     def _remeasured_grants(self) -> set[int]:
         """The grants whose expense can follow a share price or another measure of the whole company."""
@@ -136,11 +138,12 @@ class _History:
 
     def _narrowed(self, part: _Part) -> dict[str, ColumnTable]:
         lines = self._tables["lines"]
-        rows = np.flatnonzero(
-            _among(lines["grant"], part.grants)
+        rows = (
+            np.arange(len(lines))
             if part.holders is None
-            else _among(lines["holder"], part.holders)
+            else np.flatnonzero(_among(lines["holder"], part.holders))
         )
+        rows = rows[_among(lines["grant"][rows], part.grants)]
         wanted = {"grant": part.grants, "holder": set(np.unique(lines["holder"][rows]).tolist())}
         tables = {"lines": lines.only(rows)}
         for name, facts in self._tables.items():

@@ -26,6 +26,7 @@ from esoapp.register.writing.company_settings import settings_version
 from esoapp.uploads.jobs import MAX_INLINE_BYTES
 from esoapp.valuation.runs.requests import request_valuation
 from esoapp.web.common.links import link
+from tests.access.test_entity_limits import limited
 from tests.approval.books import GRANT, adding, browsing, by, closed_book, estimate, leaver, upload
 from tests.support import NOW, author, csv_rows, enter, report_rows
 
@@ -86,6 +87,7 @@ def test_a_change_waits_and_is_then_recorded_under_its_authors_name(book, prepar
     assert (change.author, change.reason, expense()) == (preparer.account.email, "Why", -3600)
     assert report_rows("changes", "2022-01-01", YEAR_END)[-1]["approved_by"] == approver.account.email
     assert refusal_of(accept, request, approver) == "already_decided"
+    assert "Approved by" in preparer.get(link("change", change.pk)).text
     assert not execute_or_queue(estimate(10), by(preparer, "Why", "form")).changed
 
 
@@ -123,7 +125,9 @@ def test_together_each_is_approved_only_for_the_effect_that_was_shown(book, prep
         "Not known",
     ]
     assert "approve" not in browser.open(link("request", twice.pk)).form().buttons
-    browser.press(browser.open(link("request", cut.pk)).form(), "approve")
+    form = browser.open(link("request", cut.pk)).form()
+    browser.press(form, "approve")
+    assert not browser.press(form, "approve").errors()
     assert expense() == 600 - 4800
 
 
@@ -220,3 +224,15 @@ def test_requests_are_in_backups_and_the_audit_pack(book, preparer, approver, tm
         ("approved", "", "-7200.00"),
     ]
     assert (signed[-1]["change"], signed[-1]["effect"]) == (requests[1]["change"], "-4800.00")
+
+
+def test_someone_limited_to_an_entity_sees_only_their_own_requests(book, preparer, approver):
+    ask(estimate(10), preparer)
+    north = limited("preparer", "North")
+    assert refusal_of(ask, leaver("E2"), north)
+    mine = ask(leaver("E1"), north)
+    page = browsing(north).open(link("home")).root.text
+    assert ("Leaver for E1" in page, "10%" in page, "7,200" in page) == (True, False, False)
+    reject(mine.pk, by(approver, "They are staying"))
+    assert "They are staying" in browsing(north).open(link("home")).root.text
+    assert north.get(link("request", mine.pk)).status_code == 403

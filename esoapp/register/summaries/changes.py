@@ -30,7 +30,7 @@ from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.estimates import ESTIMATES
 from esoapp.register.tables.names import FORMER_NAMES
 
-MAX_CLAUSES = 6
+MAX_CLAUSES = 8
 
 
 @dataclass(frozen=True)
@@ -90,13 +90,13 @@ def _parts(
         ):
             return
         del differences[FORMER_NAMES]
-    if differences.pop(COMPANY, None):
-        settings = setting_sentences(change)
-        yield _first_of(settings, len(settings), "change of setting", "changes of setting"), settings
     if estimates := differences.pop(ESTIMATES, None):
         sentences = estimate_sentences(change, estimates)
-        short = _first_of(sentences, len(sentences), "estimate", "estimates")
+        short = _first_of(sentences, "estimate", "estimates")
         yield short if estimates.complete else [*sentences[:MAX_NAMED], bulk_sentence(estimates)], sentences
+    if differences.pop(COMPANY, None):
+        settings = setting_sentences(change)
+        yield _first_of(settings, "change of setting", "changes of setting"), settings
     if grants := differences.get(GRANT_TERMS):
         yield from _whole_grants(grants, differences)
     for difference in differences.values():
@@ -105,8 +105,8 @@ def _parts(
         yield sentences if few else [bulk_sentence(difference)], sentences
 
 
-def _first_of(sentences: Sequence[str], count: int, one: str, many: str) -> list[str]:
-    rest = count - MAX_NAMED
+def _first_of(sentences: Sequence[str], one: str, many: str) -> list[str]:
+    rest = len(sentences) - MAX_NAMED
     return [*sentences[:MAX_NAMED], *([f"{rest:,} other {one if rest == 1 else many}"] if rest > 0 else [])]
 
 

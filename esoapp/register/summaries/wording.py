@@ -124,10 +124,13 @@ def _named(table: Table, row: Row) -> str:
 
 
 def _described(table: Table, row: Row) -> str:
-    cells = [
-        f"{_label(column)} {_in_phrase(column, row[column.name])}"
+    stated = [
+        column
         for column in table.columns
         if column.name not in (*_SCOPE, *_UNSAID, "date", *table.key) and row[column.name] not in (None, "")
-        if column.required or column.kind is Kind.CHOICE or row[column.name] != column.default
     ]
+    # A default is worth saying only where there is nothing else, as for a leaver who forfeits.
+    unusual = [column for column in stated if column.required or row[column.name] != column.default]
+    shown = unusual or [column for column in stated if column.kind is Kind.CHOICE]
+    cells = [f"{_label(column)} {_in_phrase(column, row[column.name])}" for column in shown]
     return _named(table, row) + (f": {', '.join(cells[:MAX_CELLS])}" if cells else "")

@@ -33,7 +33,7 @@ _WHY = replace(
     REASON,
     required=False,
     label="Comment",
-    help="Needed to reject. Whoever asked for the change will see it.",
+    help="Needed to reject. Whoever asked will see it.",
 )
 
 
@@ -81,6 +81,7 @@ def queue(request: HttpRequest) -> HttpResponse:
     ]
     context = {
         "form": form,
+        "viewer": viewer.name,
         "waiting": rows,
         "more": waiting_requests().count() - len(shown),
         "can_decide": any(allowed for _, allowed, _ in rows),
@@ -119,6 +120,10 @@ def change_request(request: HttpRequest, number: int) -> HttpResponse:
                 messages.success(request, said)
                 return redirect("requests")
         except Refused as refusal:
+            # A second click must not be told that nothing was saved.
+            if refusal.problems[0].code == "already_decided":
+                messages.info(request, problem_text(refusal.problems[0]))
+                return redirect("request", number)
             form.refuse(refusal.problems)
         found.refresh_from_db()
     waiting = found.state == ChangeRequest.State.WAITING

@@ -18,6 +18,7 @@ from esoapp.register.tables.awards import AWARDS, GRANT_TERMS, HOLDERS, LINES, T
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.reports.base.definition import Query
 from esoapp.reports.pages.entity_overview import entity_overview
+from esoapp.web.approval.front_page import approvals_context
 from esoapp.web.book.rows import event_lists, fact_grid, stated_cells, timeline_entries
 from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.common.grid import sorted_on
@@ -40,7 +41,7 @@ def entity_home(request: HttpRequest) -> HttpResponse:
         "refusals": with_fix_links(found.refusals),
         "attention": with_fix_links(found.attention),
     }
-    return render(request, "entities/home.html", context)
+    return render(request, "entities/home.html", context | approvals_context(request))
 
 
 def entity_grant(request: HttpRequest) -> HttpResponse:

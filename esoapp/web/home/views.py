@@ -8,19 +8,17 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from esoapp.accounting.base.calendar import calendar_month, financial_year
-from esoapp.closing.changes import waiting_requests
 from esoapp.register.queries.directory import has_grants, is_set_up
 from esoapp.register.store.company import company
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Query
 from esoapp.reports.pages.overview import overview
 from esoapp.web.access.rules import Right, allow, rights_of
+from esoapp.web.approval.front_page import approvals_context
 from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.entities.views import entity_home
 from esoapp.web.home.bridge import bridge_context
 from esoapp.web.reports.form import report_link
-
-_REQUESTS_SHOWN = 5
 
 
 @allow(Right.READ, honours_entity_limit=True)
@@ -32,9 +30,7 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("set_up")
     today = timezone.localdate()
     context: dict[str, Any] = {"company": company(), "today": today}
-    if not is_limited():
-        waiting = waiting_requests()
-        context |= {"requests_waiting": waiting.count(), "first_requests": waiting[:_REQUESTS_SHOWN]}
+    context |= approvals_context(request)
     if has_grants():
         found = overview(today)
         year = financial_year(today, context["company"].year_end)
