@@ -10,7 +10,7 @@ from django.db import connections
 from django.db.migrations.recorder import MigrationRecorder
 
 from esoapp.database.connections import visiting
-from esoapp.database.context import FIRST_BOOK, book_connection
+from esoapp.database.context import FIRST_BOOK, book_connection, current_book
 from esoapp.database.schema import known_migrations, schema_transaction
 from esoapp.settings.databases import COMPANY_PREFIX, is_company_book
 
@@ -21,21 +21,28 @@ def new_book_name() -> str:
 
 
 def create_book(book: str) -> None:
-    """Makes an empty, up-to-date database. Its tables come from the models, which is far quicker than migrating."""
+    """Makes an empty, up-to-date database."""
     assert is_company_book(book)
     if connections[FIRST_BOOK].vendor == "sqlite":
         _file_of(book).parent.mkdir(mode=0o700, exist_ok=True)
         _file_of(book).touch(mode=0o600)
     with visiting(book), schema_transaction():
-        with book_connection().cursor() as cursor:
-            if book_connection().vendor == "postgresql":
+        if book_connection().vendor == "postgresql":
+            with book_connection().cursor() as cursor:
                 cursor.execute(f"CREATE SCHEMA IF NOT EXISTS {book}")
-            for statement in _table_definitions():
-                cursor.execute(statement)
-        recorded = MigrationRecorder.Migration
-        recorded.objects.using(book).bulk_create(
-            recorded(app=app, name=name) for app, name in known_migrations()
-        )
+        create_tables()
+
+
+def create_tables() -> None:
+    """Gives an empty database every table. They come from the models, which is far quicker than migrating.
+
+    Call it inside `schema_transaction`.
+    """
+    with book_connection().cursor() as cursor:
+        for statement in _table_definitions():
+            cursor.execute(statement)
+    for app, name in known_migrations():
+        MigrationRecorder.Migration.objects.using(current_book()).create(app=app, name=name)
 
 
 @cache

@@ -2,7 +2,8 @@ from typing import Any
 
 from django.core.management.commands.migrate import Command as DjangoMigrate
 
-from esoapp.database.context import FIRST_BOOK, current_book, use_book
+from esoapp.database.context import FIRST_BOOK, book_connection, current_book, use_book
+from esoapp.database.creation import create_tables
 from esoapp.database.recovery import record_finished_migrations
 from esoapp.database.schema import run_deferred_checks, schema_transaction
 from esoapp.management.upgrade import prepare_companies
@@ -21,12 +22,16 @@ class Command(DjangoMigrate):
         if options["plan"] or options["check_unapplied"]:
             super().handle(*args, **options)
             return
+        wholly = not (options["app_label"] or options["fake"])
         with use_book(options["database"]), schema_transaction():
-            record_finished_migrations()
-            super().handle(*args, **options)
-        everything = (
-            typed and options["database"] == FIRST_BOOK and not (options["app_label"] or options["fake"])
-        )
+            if wholly and not book_connection().introspection.table_names():
+                create_tables()
+                if options["verbosity"]:
+                    self.stdout.write("Created the tables.")
+            else:
+                record_finished_migrations()
+                super().handle(*args, **options)
+        everything = typed and wholly and options["database"] == FIRST_BOOK
         if everything and (failures := prepare_companies()):
             raise Refused(failures)
 
