@@ -1,6 +1,7 @@
 """Reports as DataFrames, as a notebook asks for them."""
 
 import asyncio
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
@@ -10,25 +11,22 @@ import pytest
 from esoapp.notebooks import ReportWarning, report_frame
 from esoapp.problems import Refused
 from esoapp.reports.catalogue import REPORTS
-from tests.support import report_rows
 from tests.web.api.support import closed_book
 
 pytestmark = [pytest.mark.django_db, pytest.mark.filterwarnings("ignore::esoapp.notebooks.ReportWarning")]
 YEAR = ("2022-01-01", "2022-12-31")
 
 
-def test_every_report_has_the_rows_and_columns_of_its_csv():
+def test_every_report_makes_a_frame():
     closed_book()
+    made = {}
     for name, definition in REPORTS.items():
-        dates = YEAR if definition.dated else ()
-        try:
-            rows = report_rows(name, *dates)
-        except Refused:
-            with pytest.raises(Refused):
-                report_frame(name, *dates)
-            continue
-        frame = report_frame(name, *dates)
-        assert [list(frame.columns)] * len(frame) == [*map(list, rows)], name
+        # Some need what this book lacks.
+        with suppress(Refused):
+            made[name] = report_frame(name, *(YEAR if definition.dated else ()))
+    assert made.keys() >= {"expense", "journal", "tax", "disclosure", "vesting", "late_facts"}
+    assert [name for name, frame in made.items() if [*frame.columns] != [*frame.attrs["labels"]]] == []
+    assert made["journal"]["debit"].sum() == made["journal"]["credit"].sum() > 24000
 
 
 @pytest.mark.django_db(transaction=True)

@@ -37,7 +37,7 @@ class ApiTokenForm(forms.Form):
         initial=90,
         help_text=f"At most {MAX_DAYS}.",
     )
-    form_token = forms.RegexField(r"\A[0-9a-f]{64}\Z", widget=forms.HiddenInput, initial=token_hex)
+    token = forms.RegexField(r"\A[0-9a-f]{64}\Z", widget=forms.HiddenInput, initial=token_hex)
 
     def __init__(self, rights: Collection[Right], data: QueryDict | None) -> None:
         super().__init__(data)

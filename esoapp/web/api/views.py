@@ -29,7 +29,8 @@ def new_api_token(request: HttpRequest) -> HttpResponse:
     form = ApiTokenForm(rights_of(request), posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
-            text = make_token(account_of(request), **form.cleaned_data, request=request)
+            name, access, days, sent = (form.cleaned_data[key] for key in ("name", "access", "days", "token"))
+            text = make_token(account_of(request), name, access, days, sent, request)
             context = {"text": text, "address": request.build_absolute_uri(link("api_root"))}
             return render(request, "api/token_made.html", context)
     return render(request, "api/new_token.html", {"form": form})

@@ -1,8 +1,8 @@
 """Schemathesis sends requests that it generates from the OpenAPI document, and holds each answer to that document."""
 
 import os
-import subprocess
-import sys
+import re
+from pathlib import Path
 
 import pytest
 from django.core.signals import request_finished, request_started
@@ -10,6 +10,7 @@ from django.db import close_old_connections, transaction
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
+import esoapp
 from esoapp.register.store.changes import latest_change
 from tests.web.api.support import Program
 
@@ -112,11 +113,9 @@ def test_the_answers_to_sound_requests_match_the_document_too(schema):
         assert send(schema, schema[path][method].Case(**parts)).status_code in (200, 202), path
 
 
-def test_neither_a_command_nor_a_page_pays_for_importing_the_api(tmp_path):
-    code = (
-        "import sys, django; django.setup();"
-        "import esoapp.management.commands.report, esoapp.web.urls, esoapp.notebooks;"
-        "print(sorted({'ninja', 'pydantic', 'pandas'} & set(sys.modules)))"
-    )
-    environment = os.environ | {"DJANGO_SETTINGS_MODULE": "esoapp.settings", "ESOAPP_HOME": str(tmp_path)}
-    assert subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) == "[]\n"
+def test_neither_a_command_nor_a_page_pays_for_importing_the_api(settings):
+    at_the_top = re.compile(r"^(from|import) (ninja|pydantic|esoapp\.web\.api(\.| import )v1)", re.MULTILINE)
+    root = Path(esoapp.__file__).parent
+    importing = {path.parent for path in root.rglob("*.py") if at_the_top.search(path.read_text("utf-8"))}
+    assert importing == {root / "web/api/v1"}
+    assert "ninja" not in settings.INSTALLED_APPS

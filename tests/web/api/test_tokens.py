@@ -13,7 +13,7 @@ from esoapp.web.api.limits import FAILURES_A_MINUTE, MAX_BODY_BYTES
 from tests.web.api.support import Program, refusal
 
 pytestmark = pytest.mark.django_db
-FORM = {"name": "Payroll <b>", "access": "prepare", "days": "30", "form_token": "a" * 64}
+FORM = {"name": "Payroll <b>", "access": "prepare", "days": "30", "token": "a" * 64}
 PRICE = {"date": "2022-01-31", "close": "10.50"}
 
 

@@ -4,9 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.db import connections
+from django.utils import timezone
 
+from esoapp.approval.decisions import approve
 from esoapp.models import ApiWrite, ChangeRequest
-from esoapp.register.store.changes import latest_change
+from esoapp.register.store.changes import Author, latest_change
+from tests.access_fixtures import make_account
 from tests.support import enter
 from tests.web.api.support import Program, refusal
 
@@ -160,7 +163,7 @@ def test_not_even_an_administrators_token_switches_a_control(program):
     assert refusal(response) == (403, "forbidden", [("administrator_only", None, "approval")])
 
 
-def test_with_approval_on_a_write_waits_once_and_changes_nothing(program):
+def test_with_approval_on_a_write_waits_once_and_changes_nothing_until_approved(program):
     enter(company="setting,value\napproval,yes")
     before = latest_change()
     assert program.add("leavers", LEAVER, dry_run=True).json()["outcome"] == "waiting_for_approval"
@@ -175,6 +178,12 @@ def test_with_approval_on_a_write_waits_once_and_changes_nothing(program):
     assert program.read(f"requests/{first.json()['request']}")["state"] == "waiting"
     assert latest_change() == before
     assert program.read("close-review", {"date": "2022-12-31"})["blocks"] != []
+
+    waiting = ChangeRequest.objects.get()
+    approve(waiting.pk, Author(make_account("approver").email, timezone.now()), waiting.fingerprint)
+    decided = program.read(f"requests/{waiting.pk}")
+    assert (decided["state"], decided["change"]) == ("approved", latest_change())
+    assert program.expense(2022) == "0.00"
 
 
 def test_a_period_is_closed_only_as_it_was_reviewed_and_is_reopened(program):

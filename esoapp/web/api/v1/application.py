@@ -56,7 +56,7 @@ def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 class Application(NinjaAPI):
     """ninja's application, with its validation errors in the same shape as every other error."""
 
-    def validation_error_from_error_contexts(self, error_contexts: list[ValidationErrorContext]) -> Any:
+    def validation_error_from_error_contexts(self, error_contexts: list[ValidationErrorContext[Any]]) -> Any:
         errors = (error for each in error_contexts for error in each.pydantic_validation_error.errors())
         return invalid_input(map(_problem, errors))
 

@@ -64,7 +64,8 @@ def read_parameter(column: Column, text: str) -> Any:
 
 def _typed(column: Column, sent: Any) -> Any:
     kind = column.kind
-    if type(sent) is not _JSON_TYPES.get(kind, str) or (kind is Kind.WHOLE and abs(sent) >= 10**18):
+    is_its_type = type(sent) is _JSON_TYPES.get(kind, str)
+    if not is_its_type or (kind is Kind.WHOLE and abs(sent) >= 10**18):
         raise ValueError(_EXPECTED[kind])
     if kind in _PATTERNS and not re.fullmatch(_PATTERNS[kind], sent):
         raise ValueError(_EXPECTED[kind])

@@ -1,5 +1,6 @@
 """The operations on each table: listing its records, and adding, correcting and deleting them."""
 
+from collections.abc import Callable
 from functools import partial, reduce
 from operator import or_
 from typing import Annotated, Any
@@ -24,7 +25,7 @@ from esoapp.web.api.errors import invalid_input
 from esoapp.web.api.gateway import ApiRequest
 from esoapp.web.api.limits import MAX_FILTERS, MAX_ROWS_WRITTEN
 from esoapp.web.api.v1.cells import cell_fields, cell_json, cell_schema, read_parameter
-from esoapp.web.api.v1.operations import filters, log_fetch, not_found, operation, page_by_id, version
+from esoapp.web.api.v1.operations import ViewT, filters, log_fetch, not_found, operation, page_by_id, version
 from esoapp.web.api.v1.schemas import Day, Id, Paged, Sent, VersionedQuery, WriteBody, WriteQuery
 from esoapp.web.api.v1.writes import WRITE_RESPONSES, change_book
 
@@ -110,7 +111,7 @@ def _matching(table: Table, query: RecordQuery, as_of: int) -> QuerySet[Any]:
     if query.deleted_in is not None:
         records = records.filter(withdrawn=query.deleted_in, withdrawn__lte=as_of)
     if query.recorded_in is None and query.deleted_in is None:
-        records = all_records(table).known_at(as_of)
+        records = records.exclude(withdrawn__lte=as_of)
     for name, values in _wanted(table, query).items():
         records = records.filter(reduce(or_, (value_filter(table, name, value) for value in values)))
     if isinstance(query, DatedRecordQuery) and (dated := date_column(table)):
@@ -160,7 +161,9 @@ def _title(table: Table) -> str:
     return table.name.title().replace("_", "")
 
 
-def _operation(table: Table, method: str, suffix: str, action: str, response: Any = WRITE_RESPONSES) -> Any:
+def _operation(
+    table: Table, method: str, suffix: str, action: str, response: Any = WRITE_RESPONSES
+) -> Callable[[ViewT], ViewT]:
     """`execute` holds a write to the owner's entity limit, and `visible` a list."""
     return operation(
         router,
