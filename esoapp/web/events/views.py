@@ -41,7 +41,7 @@ def new_event(request: HttpRequest, name: str) -> HttpResponse:
     form = EventForm(kind, subject, request.POST or None)
     # A reconciliation's links suggest these.
     suggested = request.GET.keys() & {"date", "quantity", "tranche"}
-    form.initial |= {each: query_parameter(request, each) for each in suggested}
+    form.initial.update({each: query_parameter(request, each) for each in suggested})
     context = {"kind": kind, "subject": subject}
     return preview_or_save(request, form, form.addition, [], "events/new.html", context, _page_of(subject))
 
