@@ -24,6 +24,7 @@ from esoapp.database.context import FIRST_BOOK, read_in_book, use_book
 from esoapp.database.schema import schema_version
 from esoapp.models import Account, Tenant
 from esoapp.web.access.addresses import company_address, is_installation_path
+from esoapp.web.access.authors import roles_for
 from esoapp.web.access.headers import Handler
 from esoapp.web.access.middleware import to_sign_in
 from esoapp.web.access.rules import rule_of
@@ -65,15 +66,13 @@ def enter_company(respond: Handler) -> Handler:
             return redirect(company_address(slug))
         if is_installation_path(rest):
             return _without_company(request, rest)
-        if not _needs_no_sign_in(request, rest):
-            if not isinstance(request.user, Account):
-                return to_sign_in(request)
-            company = companies_of(request.user).filter(slug=slug).first()
-        else:
-            company = Tenant.objects.filter(slug=slug).first()
-        if company is None and rest.startswith("/api/") and _needs_no_sign_in(request, rest):
+        is_open = _needs_no_sign_in(request, rest)
+        if not is_open and not isinstance(request.user, Account):
+            return to_sign_in(request)
+        company = Tenant.objects.filter(slug=slug).first()
+        if company is None and is_open and rest.startswith("/api/"):
             return unknown_company(request)
-        if company is None:
+        if company is None or not (is_open or company.book in roles_for(request)):
             raise Http404
         if not company.is_first and company.schema != schema_version():
             return render(request, "companies/not_upgraded.html", status=HTTPStatus.SERVICE_UNAVAILABLE)

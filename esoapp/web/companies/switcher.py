@@ -8,9 +8,11 @@ from functools import cached_property
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.http import content_disposition_header
 
-from esoapp.companies.registry import companies_of, current_company, has_many_companies, with_company
+from esoapp.companies.registry import current_company, has_many_companies, with_company
+from esoapp.database.context import current_book
 from esoapp.models import Account, Tenant
 from esoapp.web.access.addresses import company_address, installation_address, is_installation_path
+from esoapp.web.access.authors import roles_for
 from esoapp.web.access.headers import Handler
 
 # With more companies than this, the switcher has those last opened, and the list has the rest.
@@ -37,9 +39,10 @@ class Switcher:
         # A path still has its prefix only if its company was refused.
         if not self.many or is_installation_path(path) or path.startswith("/c/"):
             return None
+        if current_book() not in roles_for(self.request):
+            return None
         # A page under a company's prefix has found it already.
-        entered: Tenant | None = getattr(self.request, "company", None)
-        return entered or (current_company() if self._account.role else None)
+        return getattr(self.request, "company", None) or current_company()
 
     @property
     def outside(self) -> bool:
@@ -49,30 +52,23 @@ class Switcher:
     @cached_property
     def others(self) -> list[tuple[str, str]]:
         """The name and the address of each other company that is offered."""
-        if not self.many:
-            return []
-        in_use = companies_of(self._account).filter(archived=False).values_list("book", "name", "slug")
-        # Unsorted, so that the database can stop at once however many there are.
-        found = list(in_use.order_by()[: MAX_CHOICES + 1])
-        if len(found) > MAX_CHOICES:
-            found = list(in_use.filter(book__in=self._recent()))
-        found.sort(key=lambda each: each[1].casefold())
-        here = self.current.book if self.current else None
-        return [(name, company_address(slug)) for book, name, slug in found if book != here]
+        books = set(roles_for(self.request))
+        if len(books) > MAX_CHOICES:
+            books.intersection_update(self._recent())
+        books -= {self.current.book} if self.current else set()
+        found = Tenant.objects.filter(book__in=books, archived=False).values_list("name", "slug")
+        return sorted(
+            ((name, company_address(slug)) for name, slug in found), key=lambda each: each[0].casefold()
+        )
 
-    @cached_property
+    @property
     def is_offered(self) -> bool:
-        """Whether the user has anywhere else to go."""
-        return bool(self.others) or (self.many and len(companies_of(self._account).values("book")[:2]) > 1)
+        """Whether the user has another company to go to."""
+        return self.many and len(roles_for(self.request)) > (self.current is not None)
 
     @property
     def list_address(self) -> str:
         return installation_address("companies")
-
-    @property
-    def _account(self) -> Account:
-        assert isinstance(self.request.user, Account)
-        return self.request.user
 
     def _recent(self) -> list[str]:
         recent: list[str] = self.request.session.get(_RECENT, [])
