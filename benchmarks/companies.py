@@ -22,7 +22,7 @@ import django
 from esoapp.database.context import FIRST_BOOK, book_required, use_book
 
 LIST_GOAL_SECONDS = 0.2
-# A page among many companies, against the same page with one. The margin is for a second connection and for noise.
+# A page among many companies, against the same page among two. The margin is for noise.
 PAGE_GOAL = 1.25
 MEMORY_GOAL_MEGABYTES = 40
 _PAGES = ("grants/", "holders/", "reports/expense/?from=2023-01-01&to=2023-12-31")
@@ -126,22 +126,24 @@ def measure(count: int) -> list[str]:
     alone = {page: _median(client, f"/{page}") for page in _PAGES}
 
     added, adding, missed = [], [], []
+    among_two: dict[str, float] = {}
     for number in range(2, count + 1):
         began = time.perf_counter()
         added.append(add_company(f"Company {number:04}", _author(), [account]))
         adding.append(time.perf_counter() - began)
         _fill(added[-1].book)
+        among_two = among_two or {page: _median(client, f"/c/{added[0].slug}/{page}") for page in _PAGES}
     print(f"Adding a company: {statistics.median(adding) * 1000:.0f} ms")
 
     listing = _median(client, "/companies/")
     print(f"The list of {count} companies: {listing * 1000:.0f} ms")
     missed += ["the list"] * (listing > LIST_GOAL_SECONDS)
     for page, one in alone.items():
-        first, last = (_median(client, f"{prefix}/{page}") for prefix in ("", f"/c/{added[-1].slug}"))
+        two, many = among_two[page], _median(client, f"/c/{added[-1].slug}/{page}")
         print(
-            f"/{page}: {one * 1000:.0f} ms alone, {first * 1000:.0f} in the first, {last * 1000:.0f} in the last"
+            f"/{page}: {one * 1000:.0f} ms with one, {two * 1000:.0f} with two, {many * 1000:.0f} with {count}"
         )
-        missed += [f"/{page}"] * (max(first, last) > one * PAGE_GOAL)
+        missed += [f"/{page}"] * (many > two * PAGE_GOAL)
 
     memory, files = _megabytes(), _open_files()
     for company in added:
