@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("pricing_lattice", "pricing_simulation", "calculator", "scale", "workers")
+BENCHMARKS = ("pricing_lattice", "pricing_simulation", "calculator", "scale", "workers", "companies")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or BENCHMARKS
