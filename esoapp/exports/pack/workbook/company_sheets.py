@@ -42,7 +42,7 @@ _RELEASED = "ROUND({from_cost}*IF({from_shares}=0,1,{shares_out}/{from_shares})*
 
 def company_sheets(scope: PackScope) -> dict[str, Callable[[Any, PackScope], list[Tie]]]:
     """By name, the functions that write the sheets which this company needs, and give their ties."""
-    sheets = {}
+    sheets: dict[str, Callable[[Any, PackScope], list[Tie]]] = {}
     if is_shown(OWN_SHARES.shown_with, scope.as_of):
         sheets |= {"own shares": _own_shares, "reserves": _reserves}
     if is_shown(headroom.HEADROOM.shown_with, scope.as_of):
