@@ -122,3 +122,9 @@ def test_the_close_page_lists_the_largest_effect_first_and_must_be_signed(approv
     page = browser.press(form.fill(dict.fromkeys(form.boxes, "yes")))
     assert "Changes that were signed" in page.root.text
     assert page.table("Changes") == listed
+
+
+def test_the_audit_trail_says_what_changed_too(auditor):
+    change = execute(estimate(10), author("Trading update")).change
+    for address in (link("audit_trail"), link("change", change)):
+        assert "LTIP 2021 performance: 80% to 10%" in auditor.get(address).text

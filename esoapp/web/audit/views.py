@@ -18,6 +18,7 @@ from esoapp.register.commands.records import (
 )
 from esoapp.register.queries.listing import paginate
 from esoapp.register.schema.definitions import Column, Kind
+from esoapp.register.summaries.changes import summary_of
 from esoapp.web.access.authors import author_of
 from esoapp.web.access.forms import UndoForm, posted, refusals_shown_on
 from esoapp.web.access.rules import Right, allow
@@ -84,6 +85,8 @@ def audit_trail(request: HttpRequest) -> HttpResponseBase:
     page = paginate(entries.order_by("-id"), page_number(request))
     context = {"tabs": TABS, "tab": tab, "form": form, "page": page, "attached": Attachment.objects.exists()}
     if isinstance(form, ChangeSearchForm):
+        for each in page.rows:
+            each.described = summary_of(each)
         context["narrowing"] = urlencode(
             {name: text for name, text in asdict(form.records()).items() if text}
         )
@@ -107,7 +110,7 @@ def change(request: HttpRequest, change_id: int) -> HttpResponse:
     context = {
         "change": found,
         "narrowed": bool(search),
-        "summary": found.summary,
+        "summary": summary_of(found),
         "undone_by": Change.objects.filter(undoes=found).first(),
         "parts": list(changed_tables(found, partial(page_number, request), search)),
         "form": form,
