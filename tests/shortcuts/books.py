@@ -113,6 +113,8 @@ def complete_book(seed):
     add("own_shares", date=GRANTED, quantity=50_000, amount=400_000)
     add("share_sources", date=CHANGED, plan="Main", satisfied_from="trust")
     add("shares_in_issue", date=GRANTED, quantity=10_000_000)
+    add("entities", entity="South", currency="USD")
+    add("exchange_rates", date=GRANTED, currency="USD", rate="1.25")
     return tables
 
 

@@ -213,6 +213,16 @@ def _shares_in_issue(user, award):
     return {"quantity": user.pick((20_000, 5_000_000))}
 
 
+@row_for("entities")
+def _entity(user, award):
+    return {"entity": user.pick(ENTITIES)} | sometimes(user, 0.7, currency=user.pick(("USD", "JPY")))
+
+
+@row_for("exchange_rates")
+def _exchange_rate(user, award):
+    return {"currency": "USD", "rate": amount(user, 1.2, 1.4), "kind": user.pick(("spot", "average"))}
+
+
 @row_for("releases")
 def _release(user, award):
     return user.pick(

@@ -57,6 +57,8 @@ HISTORY = {
     "own_shares": "date,quantity,amount\n2021-03-01,2000,11000",
     "share_sources": "date,plan,satisfied_from\n2021-03-01,Shares,trust",
     "shares_in_issue": "date,quantity\n2020-01-01,100000",
+    "entities": "entity,currency,paye_reference\nOverseas,USD,\nTrading,,123/AB456",
+    "exchange_rates": "date,currency,rate\n2020-01-01,USD,1.3",
     "accounts": "purpose,code,account_name\nexpense,7010,Share plans",
 }
 OPENING = {

@@ -7,9 +7,8 @@ from enum import Enum
 from typing import Any
 
 from esoapp.database.context import current_book
-from esoapp.models import Tenant
 from esoapp.messages import Message
-from esoapp.models import Account, Change, Role
+from esoapp.models import Account, Change, Role, Tenant
 from esoapp.models.change import ATTACH, DETACH
 from esoapp.problems import Problem, Refused
 from esoapp.register.commands.own_staff import WHOLE_COMPANY_ONLY

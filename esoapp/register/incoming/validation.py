@@ -27,10 +27,20 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 def valid_rows(rows: Rows, problems: list[Problem]) -> Rows:
     """The rows that pass. What is wrong with the others is added to `problems`."""
+    rows = _in_capitals(rows)
     rows = _without(rows, _cell_errors(rows), problems)
     if rows.table is COMPANY:
         return _settings(rows, problems)
     return _without(rows, _row_errors(rows), problems)
+
+
+def _in_capitals(rows: Rows) -> Rows:
+    codes = {
+        column.name: [cell and cell.strip().upper() for cell in rows.columns[column.name]]
+        for column in rows.table.columns
+        if column.capitals and column.name in rows.columns
+    }
+    return replace(rows, columns={**rows.columns, **codes}) if codes else rows
 
 
 REQUIRED = Message("required", "is required")

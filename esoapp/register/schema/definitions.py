@@ -50,6 +50,8 @@ class Column:
     loaded: bool = True
     # For text that may run to several paragraphs.
     paragraphs: bool = False
+    # For a code, such as a currency's, which is stored in capitals however it was typed.
+    capitals: bool = False
     # For an optional feature: forms leave the column out until one of these tables has had a row.
     shown_with: tuple[str, ...] = ()
 

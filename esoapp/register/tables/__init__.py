@@ -15,6 +15,7 @@ from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
+from esoapp.register.tables.group import ENTITIES, EXCHANGE_RATES
 from esoapp.register.tables.ledger import ACCOUNTS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, EVENT_VALUES, MODIFICATIONS, SPLITS
 from esoapp.register.tables.market import PRICES, YIELD_CURVES
@@ -62,6 +63,8 @@ TABLES = {
         OWN_SHARES,
         SHARE_SOURCES,
         SHARES_IN_ISSUE,
+        ENTITIES,
+        EXCHANGE_RATES,
     )
 }
 
