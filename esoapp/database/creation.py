@@ -3,6 +3,7 @@
 from functools import cache
 from pathlib import Path
 from secrets import token_hex
+from typing import Any
 
 from django.apps import apps
 from django.conf import settings
@@ -49,7 +50,8 @@ def create_tables() -> None:
 def _table_definitions() -> list[str]:
     """The SQL that makes every table. It names no schema, so it is the same for every company."""
     with book_connection().schema_editor(collect_sql=True, atomic=False) as editor:
-        for model in (*apps.get_models(), MigrationRecorder.Migration):
+        tables: list[Any] = [*apps.get_models(), MigrationRecorder.Migration]
+        for model in tables:
             if model._meta.managed and not model._meta.proxy:
                 editor.create_model(model)
     return list(editor.collected_sql)
@@ -75,5 +77,5 @@ def drop_book(book: str) -> None:
 
 
 def _file_of(book: str) -> Path:
-    path: Path = settings.DATABASES.file_of(book)  # type: ignore[attr-defined]
+    path: Path = settings.DATABASES.file_of(book)
     return path
