@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-from dateutil.relativedelta import relativedelta
 
 from esoapp.accounting.awards.missing_inputs import problems
 from esoapp.accounting.base.arrays import Ints
+from esoapp.accounting.base.calendar import months_after
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.cost.unvalued import granted_without_value
 from esoapp.accounting.ledger.balances import MEASURES, Balances
@@ -110,7 +110,7 @@ def _warnings(book: Book, worked: Balances, day: date, last: date | None, today:
             day=day,
         )
     # A first close has no start, and a value from years ago should not pass as this period's.
-    start = last + _DAY if last else day - relativedelta(years=1) + _DAY
+    start = last + _DAY if last else months_after(day + _DAY, -12, book.policies.year_end)
     position = worked.position
     yield from (warning.text for warning in warnings(position, start))
     at_intrinsic_value = (position.state.remeasured & ~position.state.owed).any()

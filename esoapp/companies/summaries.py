@@ -10,7 +10,7 @@ from typing import Any
 from django.db import Error, connections
 from django.db.models import Min
 
-from esoapp.accounting.base.calendar import financial_year
+from esoapp.accounting.base.calendar import YearEnd, financial_year
 from esoapp.closing.closes import closed_until
 from esoapp.companies.registry import current_company
 from esoapp.companies.waiting import WAITING, waiting_counts
@@ -49,10 +49,21 @@ def status_of(listed: Tenant, today: date) -> CompanyStatus:
     closed, first_grant = (
         date.fromisoformat(summary[key]) if summary[key] else None for key in ("closed", "first_grant")
     )
-    start, end = financial_year(today, tuple(summary["year_end"]))
+    start, end = financial_year(today, _year_end(*summary["year_end"]))
     last = start - timedelta(days=1)
     unclosed = first_grant is not None and first_grant <= last and (closed is None or closed < last)
     return CompanyStatus(closed, end, summary["waiting"], last if unclosed else None, True, behind)
+
+
+def _stored(year_end: YearEnd) -> list[int | None]:
+    """A flat list, which is the same after a round trip through JSON."""
+    return [*year_end[:4], *year_end.weeks] if year_end.in_weeks else [year_end.month, year_end.day]
+
+
+def _year_end(
+    month: int, day: int, weekday: int | None = None, nearest: bool = False, *weeks: int
+) -> YearEnd:
+    return YearEnd(month, day, weekday, nearest, weeks)
 
 
 def waiting_labels(status: CompanyStatus) -> Iterator[tuple[str, str | None]]:
@@ -90,7 +101,7 @@ def read_summary() -> dict[str, Any]:
         "set_up": is_set_up(),
         "closed": closed and closed.isoformat(),
         "first_grant": _first_grant(),
-        "year_end": list(company(change).year_end),
+        "year_end": _stored(company(change).year_end),
         "waiting": waiting_counts(),
     }
 

@@ -31,6 +31,10 @@ def test_a_book_has_the_policies_of_its_own_version():
     then, now = load_book(as_of=first).policies, company().policies
     assert then.basis is AccountingBasis.IFRS
     assert then.spreading is Spreading.MONTHS
-    assert (then.nominal_value, then.year_end, then.apprenticeship_levy) == (Decimal("0.025"), (4, 5), False)
+    assert (then.nominal_value, then.year_end[:2], then.apprenticeship_levy) == (
+        Decimal("0.025"),
+        (4, 5),
+        False,
+    )
     assert (then.reserve_transfer, then.recharge_in_force) == (True, Recharge.NONE)
     assert (now.reserve_transfer, now.recharge_in_force) == (False, Recharge.GAIN)

@@ -208,7 +208,7 @@ def test_a_future_date_is_accepted_with_a_warning():
 @pytest.mark.parametrize("text", ["31 March", "31st Mar", "March 31", "31/03", "31/03/2025", "2025-03-31"])
 def test_year_end_spellings(text):
     enter(company=f"setting,value\nyear_end,{text}")
-    assert company().year_end == (3, 31)
+    assert company().year_end[:3] == (3, 31, None)
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,9 @@ from decimal import Decimal
 
 import pytest
 
+from esoapp.accounting.base.calendar import YearEnd, period_before, year_earlier
 from esoapp.closing.closes import close
-from esoapp.reports.pages.bridge import bridge, period_before, year_earlier
+from esoapp.reports.pages.bridge import bridge
 from tests.accounting.generated_books import FIRST, LAST, as_csv, generated_book
 from tests.support import author, enter, report_rows
 
@@ -130,7 +131,7 @@ def test_the_bridge_explains_any_period(auditor):
     june = date(2022, 6, 1), date(2022, 6, 30)
     # Seventeen months of E2 are reversed, and half of E1's. June's own service is 125.
     moves = [("Earlier grants", -37_500), ("Leavers", -425_000), ("Performance", -212_500)]
-    assert bridge(period_before(june), june) == [("Earlier period", 50_000), *moves]
+    assert bridge(period_before(june, YearEnd(12, 31)), june) == [("Earlier period", 50_000), *moves]
     page = auditor.get("/?from=01/06/2022&to=30/06/2022&against=period")
     bars = [(bar.label, bar.pennies) for bar in page.context["bridge"]["chart"].bars]
     assert bars == [("1 May 2022 to 31 May 2022", 50_000), *moves, ("1 Jun 2022 to 30 Jun 2022", -625_000)]
@@ -144,6 +145,15 @@ def test_the_bridge_explains_any_period(auditor):
 
 
 def test_the_earlier_period_keeps_to_month_ends():
-    assert year_earlier((date(2025, 2, 1), date(2025, 2, 28))) == (date(2024, 2, 1), date(2024, 2, 29))
-    assert period_before((date(2025, 4, 1), date(2025, 6, 30))) == (date(2025, 1, 1), date(2025, 3, 31))
-    assert period_before((date(2025, 3, 3), date(2025, 3, 30))) == (date(2025, 2, 3), date(2025, 3, 2))
+    assert year_earlier((date(2025, 2, 1), date(2025, 2, 28)), YearEnd(12, 31)) == (
+        date(2024, 2, 1),
+        date(2024, 2, 29),
+    )
+    assert period_before((date(2025, 4, 1), date(2025, 6, 30)), YearEnd(12, 31)) == (
+        date(2025, 1, 1),
+        date(2025, 3, 31),
+    )
+    assert period_before((date(2025, 3, 3), date(2025, 3, 30)), YearEnd(12, 31)) == (
+        date(2025, 2, 3),
+        date(2025, 3, 2),
+    )

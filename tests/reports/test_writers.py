@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import openpyxl
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -70,6 +71,7 @@ def test_guarded_text_cannot_run_and_reads_back(text):
     assert unescape_formula(escape_formula(text)) == text
 
 
+@pytest.mark.django_db
 def test_periods_from_a_month_end_neither_drift_nor_overlap():
     assert periods(Query(date(2024, 1, 31), date(2024, 4, 10), "month")) == [
         (date(2024, 1, 31), date(2024, 2, 28)),

@@ -6,7 +6,7 @@ from decimal import Decimal
 from dateutil.relativedelta import relativedelta
 from django.utils import timezone
 
-from esoapp.accounting.base.calendar import calendar_month, financial_year
+from esoapp.accounting.base.calendar import accounting_month, financial_year
 from esoapp.closing.closes import closed_until
 from esoapp.messages import uk_date
 from esoapp.problems import Refused
@@ -39,7 +39,7 @@ def compare_with_reports(differences, before, years):
     """
     today, closed = timezone.localdate(), closed_until()
     first, last = financial_year(today, company().year_end)
-    month = calendar_month(today)
+    month = accounting_month(today, company().year_end)
     ends = {
         "Earlier years": first - _DAY,
         "Earlier this year": max(first, month[0]) - _DAY,

@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from esoapp.accounting.base.calendar import financial_year
+from esoapp.accounting.base.calendar import YearEnd, financial_year
 from esoapp.closing.closes import close
 from esoapp.register.store.company import company
 from esoapp.reports.base.cache import clear_caches
@@ -27,7 +27,7 @@ def test_set_up_comes_first_and_only_once(preparer):
         "year_end"
     ]
     send(preparer, link("set_up"), name="Example Ltd", year_end="31/3", tax="small")
-    assert (company().name, company().year_end) == ("Example Ltd", (3, 31))
+    assert (company().name, company().year_end[:2]) == ("Example Ltd", (3, 31))
     assert ("2017-04-01", "19%") in recorded("tax_rates", "effective_from", "rate")
     assert "Record a first grant" in preparer.get("/").text
 
@@ -79,7 +79,7 @@ def test_settings_saved_from_a_stale_page_are_refused(preparer, approver, book):
     ],
 )
 def test_the_financial_year(day, year_end, first, last):
-    assert [str(end) for end in financial_year(date.fromisoformat(day), year_end)] == [first, last]
+    assert [str(end) for end in financial_year(date.fromisoformat(day), YearEnd(*year_end))] == [first, last]
 
 
 def test_the_front_page_bridges_last_year_to_this_and_follows_the_book(book):

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum, auto
 
+from esoapp.accounting.base.calendar import YearEnd
+
 
 class AccountingBasis(StrEnum):
     """The standards that the accounts are prepared under."""
@@ -68,8 +70,7 @@ class Policies:
     """The policies in force in one version of the book."""
 
     basis: AccountingBasis = AccountingBasis.IFRS
-    # (month, day)
-    year_end: tuple[int, int]
+    year_end: YearEnd
     spreading: Spreading
     cancellation: CancelledUnits
     shortened_vesting: ShortenedVesting

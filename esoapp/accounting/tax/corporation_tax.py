@@ -14,6 +14,7 @@ from esoapp.accounting.awards.missing_inputs import (
 from esoapp.accounting.awards.service import original_service
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, find, sums
+from esoapp.accounting.base.calendar import MAX_DAYS_IN_A_YEAR
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.book.book import Book
@@ -182,5 +183,5 @@ def rerated_relief(book: Book, lines: Ints, after: int, until: int) -> tuple[Int
     count = len(lines)
     if not corporation_tax(book).enacted_between(after, until):
         return np.zeros(count, np.int64), np.zeros(count, np.int64)
-    was, now = (relief(book, lines, max(after - 366, 0), after, day) for day in (after, until))
+    was, now = (relief(book, lines, max(after - MAX_DAYS_IN_A_YEAR, 0), after, day) for day in (after, until))
     return now.by_line(now.tax - was.tax, count), now.by_line(now.in_equity - was.in_equity, count)

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask
-from esoapp.accounting.base.calendar import financial_year
+from esoapp.accounting.base.calendar import YearEnd, financial_year
 from esoapp.accounting.base.column_table import ColumnTable
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.base.exact import Exact
@@ -33,7 +33,7 @@ class Rates:
         starts, rates = self._known(known_on)
         return _choose([*rates, None], np.searchsorted(starts, days, "right") - 1)
 
-    def for_year(self, days: Ints, year_end: tuple[int, int], known_on: int | None) -> tuple[Exact, Mask]:
+    def for_year(self, days: Ints, year_end: YearEnd, known_on: int | None) -> tuple[Exact, Mask]:
         """The day-weighted rate of the financial year that each day falls in (IAS 12.46).
 
         It is as enacted by the reporting date or that year's end, whichever is earlier, or with no date, by each day.
@@ -48,7 +48,7 @@ class Rates:
         known = [rate for rate in self._rates if rate.enacted is None or rate.enacted.toordinal() <= day]
         return [rate.effective_from.toordinal() for rate in known], [rate.rate for rate in known]
 
-    def _weighted(self, day: int, year_end: tuple[int, int], known_on: int) -> Fraction | None:
+    def _weighted(self, day: int, year_end: YearEnd, known_on: int) -> Fraction | None:
         start, end = financial_year(as_date(day), year_end)
         first, beyond = start.toordinal(), end.toordinal() + 1
         starts, rates = self._known(min(known_on, beyond - 1))

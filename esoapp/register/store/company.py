@@ -6,11 +6,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from esoapp.accounting.base.calendar import YearEnd
 from esoapp.accounting.base.policies import Policies
 from esoapp.database.context import current_book
 from esoapp.models import Setting, Tenant
 from esoapp.register.schema.formatting import cell_text
-from esoapp.register.schema.settings import month_and_day, nominal_value
+from esoapp.register.schema.settings import nominal_value, read_year_end
 from esoapp.register.tables.company import SETTINGS
 from esoapp.settings.databases import is_company_book
 
@@ -19,7 +20,7 @@ DEFAULT_SETTINGS = {setting.name: cell_text(setting, setting.default) for settin
 _READERS: dict[Any, Any] = {
     bool: lambda text: text == "yes",
     Decimal: nominal_value,
-    tuple[int, int]: month_and_day,
+    YearEnd: read_year_end,
 }
 
 
@@ -46,8 +47,7 @@ class Company:
         return self.settings["currency"]
 
     @property
-    def year_end(self) -> tuple[int, int]:
-        """The month and the day."""
+    def year_end(self) -> YearEnd:
         return self.policies.year_end
 
 

@@ -14,7 +14,13 @@ from esoapp.register.tables.own_shares import OWN_SHARE_TABLES, SATISFIED_FROM
 SETTINGS = (
     Column("name", Kind.TEXT, "Company name", default=""),
     Column("currency", Kind.TEXT, "Currency", "A three-letter code.", default="GBP"),
-    Column("year_end", Kind.TEXT, "Year end", "A day and a month, such as 31 March.", default="31 December"),
+    Column(
+        "year_end",
+        Kind.TEXT,
+        "Year end",
+        "Such as 31 March. For 52 or 53 weeks: last Saturday of March, or Sunday nearest 31 March, 4-4-5.",
+        default="31 December",
+    ),
     Column(
         "spreading",
         Kind.CHOICE,

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
-from dateutil.relativedelta import relativedelta
-
 from esoapp.accounting.base.calendar import DateRange
 from esoapp.register.loading import sharing_books
 from esoapp.register.store.changes import latest_change
@@ -18,18 +16,6 @@ _DAY = timedelta(days=1)
 _OWN_STEPS = {"acceleration": "Acceleration", "remeasurement": "Remeasurement"}
 
 Rows = list[dict[str, Any]]
-
-
-def year_earlier(span: DateRange) -> DateRange:
-    """The same days a year before. A period that ends with February takes in a leap day."""
-    return span[0] - relativedelta(years=1), span[1] + _DAY - relativedelta(years=1) - _DAY
-
-
-def period_before(span: DateRange) -> DateRange:
-    """The period of the same length that ends the day before: in months if it is whole months, or else in days."""
-    start, beyond = span[0], span[1] + _DAY
-    length = relativedelta(beyond, start)
-    return start - (beyond - start if length.days else length), start - _DAY
 
 
 def named_rows(name: str, query: Query) -> Rows:

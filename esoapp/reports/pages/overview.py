@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from esoapp.accounting.base.calendar import DateRange, calendar_month, usual_periods
+from esoapp.accounting.base.calendar import DateRange, accounting_month, usual_periods
 from esoapp.closing.closes import closed_until
 from esoapp.closing.review import review
 from esoapp.problems import Refused
@@ -86,6 +86,10 @@ def overview(today: date) -> Overview:
 
 def _attention(today: date, closed: date | None, as_of: int) -> list[str]:
     """The checks of the next close, as far as they can be made today."""
-    day = max(closed + _DAY, min(today, calendar_month(closed + _DAY)[1])) if closed else today
+    day = (
+        max(closed + _DAY, min(today, accounting_month(closed + _DAY, company(as_of).year_end)[1]))
+        if closed
+        else today
+    )
     found = review(day, as_of, day)
     return [*(problem.with_place for problem in found.blocks), *found.warnings]

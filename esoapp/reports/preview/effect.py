@@ -8,7 +8,7 @@ from itertools import pairwise
 from esoapp.accounting.awards.missing_inputs import problems
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import Ints
-from esoapp.accounting.base.calendar import calendar_month, financial_year
+from esoapp.accounting.base.calendar import accounting_month, financial_year
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.cost.unvalued import unvalued_events
 from esoapp.accounting.ledger.balances import Balances
@@ -222,7 +222,7 @@ def _grants_touched(rows: Iterable[Row]) -> set[str] | None:
 
 def _period_ends(today: date, closed: date | None) -> Iterator[tuple[str, date]]:
     year_end = company().year_end
-    (first, last), month = financial_year(today, year_end), calendar_month(today)
+    (first, last), month = financial_year(today, year_end), accounting_month(today, year_end)
     ends = [
         ("Earlier years", first - _DAY),
         ("Earlier this year", max(first, month[0]) - _DAY),

@@ -12,7 +12,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from esoapp.accounting.base.calendar import calendar_month, financial_year
+from esoapp.accounting.base.calendar import accounting_month, financial_year
 from esoapp.closing.changes import ReviewedChange, changes_between, signed_changes, waiting_blocks
 from esoapp.closing.closes import (
     CloseBooks,
@@ -114,7 +114,8 @@ def close(request: HttpRequest) -> HttpResponse:
     """The page for reviewing a period and closing it."""
     today, last = timezone.localdate(), closed_until()
     # With no close yet, the last month that has ended. After one, the month that follows it.
-    suggested = calendar_month(last + _DAY)[1] if last else calendar_month(today)[0] - _DAY
+    month = accounting_month(last + _DAY if last else today, company().year_end)
+    suggested = month[1] if last else month[0] - _DAY
     chooser = PageForm({"date": request.GET.get("date", f"{suggested:%d/%m/%Y}")})
     chooser.add_columns([_CLOSE_TO])
     context: dict[str, Any] = {"chooser": chooser, "last": last, "closes": current_closes()}

@@ -6,13 +6,13 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from esoapp.accounting.base.calendar import DateRange, financial_year
+from esoapp.accounting.base.calendar import DateRange, financial_year, period_before, year_earlier
 from esoapp.messages import uk_date
 from esoapp.problems import Refused
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
-from esoapp.reports.pages.bridge import bridge, period_before, year_earlier
+from esoapp.reports.pages.bridge import bridge
 from esoapp.web.common.charts import waterfall
 from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.common.forms import PageForm
@@ -50,7 +50,7 @@ class BridgeForm(PageForm):
             return None
         if (start, end, against) == (*self._year, "year"):
             return financial_year(start - timedelta(days=1), company().year_end), self._year
-        earlier = _EARLIER[against]((start, end))
+        earlier = _EARLIER[against]((start, end), company().year_end)
         if earlier[1] >= start:
             self.add_error(
                 "against", "The periods would overlap. Choose the period before, or a year at most."

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from esoapp.accounting.base.calendar import calendar_month, financial_year
+from esoapp.accounting.base.calendar import accounting_month, financial_year
 from esoapp.register.queries.directory import has_grants, is_set_up
 from esoapp.register.store.company import company
 from esoapp.register.store.entity_limit import is_limited
@@ -39,7 +39,9 @@ def home(request: HttpRequest) -> HttpResponse:
             "overview": found,
             "charges": [(c, report_link("expense", Query(*c.span, by=("grant",)))) for c in found.charges],
             "bridge": bridge_context(request, year, found.bridge) if found.bridge else None,
-            "late": report_link("late_facts", Query(opens, calendar_month(opens)[1])),
+            "late": report_link(
+                "late_facts", Query(opens, accounting_month(opens, context["company"].year_end)[1])
+            ),
             "refusals": with_fix_links(found.refusals),
             "attention": with_fix_links(found.attention),
         }

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 from django.core.management import call_command
 
+from esoapp.accounting.base.calendar import YearEnd
 from esoapp.closing.closes import close
 from esoapp.problems import Refused
 from esoapp.reports.base.definition import Query
@@ -237,4 +238,6 @@ def test_one_entity_has_its_own_note():
     ],
 )
 def test_the_comparative_period(period, wanted):
-    assert " ".join(map(str, comparative(*map(date.fromisoformat, period.split())))) == wanted
+    assert (
+        " ".join(map(str, comparative(*map(date.fromisoformat, period.split()), YearEnd(12, 31)))) == wanted
+    )

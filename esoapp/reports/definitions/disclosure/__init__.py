@@ -5,12 +5,12 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from dateutil.relativedelta import relativedelta
-
+from esoapp.accounting.base.calendar import YearEnd, year_earlier
 from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.messages import Message
 from esoapp.register.queries.key_management import key_managers
 from esoapp.register.schema.definitions import Column, Kind
+from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Definition, Query, Report
 from esoapp.reports.base.periods import periods
 from esoapp.reports.definitions.dilution import LOSS, dilution_figures
@@ -34,23 +34,24 @@ from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import PERIOD
 from esoapp.reports.engine.snapshots import SnapshotCache
 
-_DAY, _YEAR = timedelta(days=1), relativedelta(years=1)
+_DAY = timedelta(days=1)
 _COMPARATIVE_LOSS = Column(
     "comparative_loss", Kind.FLAG, "Comparative loss", "There was a loss in the comparative period."
 )
 _NOTES = (
-    "The comparatives are the same dates a year earlier. A closed period is shown as it was closed.",
+    "The comparatives are the same period a year earlier. A closed period is shown as it was closed.",
     "Remaining life runs to the last day on which an option can be exercised, in years of 365.25 days.",
     "Numbers and exercise prices are in the shares of the day on which each thing happened.",
 )
 
 
-def comparative(start: date, end: date) -> tuple[date, date]:
-    """The comparative period: the same dates a year earlier.
+def comparative(start: date, end: date, year_end: YearEnd) -> tuple[date, date]:
+    """The comparative period: the same dates a year earlier, or the same months where years are in weeks.
 
     A period of over a year is compared with the year before it.
     """
-    return start - _YEAR, min(end + _DAY - _YEAR, start) - _DAY
+    first, last = year_earlier((start, end), year_end)
+    return first, min(last, start - _DAY)
 
 
 def _entries(
@@ -123,7 +124,9 @@ def _management_warnings(used: set[str], current: set[str], end: date) -> list[s
 
 def _build(query: Query) -> Report:
     snapshots, asked = SnapshotCache(replace(query, by=())), periods(query)
-    earlier = [dates for each in asked if (dates := comparative(*each)) not in asked]
+    # As at its close, so that a later change of year end leaves a closed note alone.
+    year_end = company(snapshots.closed_period_of(asked[-1][1]).version.as_of).year_end
+    earlier = [dates for each in asked if (dates := comparative(*each, year_end)) not in asked]
     rows, problems, warnings = [], [], []
     for start, end in (*asked, *earlier):
         scope, entries = _entries(snapshots, query, start, end, asked=(start, end) in asked)
@@ -133,7 +136,7 @@ def _build(query: Query) -> Report:
         if end == query.end:
             warnings += [warning.text for warning in expense_warnings(query, period, PriceUse.AVERAGE_PRICE)]
             splits = scope.book.market.splits["date"]
-            if ((splits > comparative(start, end)[1].toordinal()) & (splits <= scope.last)).any():
+            if ((splits > comparative(start, end, year_end)[1].toordinal()) & (splits <= scope.last)).any():
                 warnings.append(
                     Message(
                         "comparative_in_old_shares",

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from esoapp.accounting.base.calendar import own_months_in
+from esoapp.register.store.company import company as company_at
 from esoapp.reports.base.definition import Query, Report
 from esoapp.reports.definitions.disclosure.narrative import Narrative
 from esoapp.reports.definitions.disclosure.sections import note_sections
@@ -69,6 +71,10 @@ def _blocks(note: NoteFigures, parts: _Parts) -> Iterator[Block]:
 def _subtitle(report: Report, query: Query, note: NoteFigures) -> str:
     start, end = (f"{day.day} {day:%B %Y}" for day in (note.years[0].start, note.years[0].end))
     dates = f"Year ended {end}" if note.noun == "year" else f"Period from {start} to {end}"
+    first, last = note.years[0].start, note.years[0].end
+    weeks, days = divmod((last - first).days + 1, 7)
+    if not days and own_months_in((first, last), company_at(query.as_of).year_end):
+        dates = f"{weeks} weeks ended {end}"
     company = report.caption.company if report.caption else ""
     filters = (f"{group.replace('_', ' ').capitalize()}: {value or 'none'}" for group, value in query.only)
     return " \N{MIDDLE DOT} ".join(filter(None, (company, dates, *filters)))

@@ -4,11 +4,10 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from dateutil.relativedelta import relativedelta
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
-from esoapp.accounting.base.calendar import calendar_month, financial_year
+from esoapp.accounting.base.calendar import accounting_month, financial_year, months_after
 from esoapp.messages import uk_date
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
@@ -33,11 +32,11 @@ _COMPARISON = ("current_estimates", "difference")
 def forecast(request: HttpRequest) -> HttpResponseBase:
     """The forecast's page, with its table and its chart."""
     today, year_end = timezone.localdate(), company().year_end
-    month, year = calendar_month(today)[0], financial_year(today, year_end)
+    month, year = accounting_month(today, year_end)[0], financial_year(today, year_end)
     spans = {
         "This year": year,
         "Next year": financial_year(year[1] + _DAY, year_end),
-        **{f"{n} years ahead": (month, month + relativedelta(years=n) - _DAY) for n in (3, 5)},
+        **{f"{n} years ahead": (month, months_after(month, 12 * n, year_end) - _DAY) for n in (3, 5)},
     }
     form = ReportForm(request, FORECAST, spans["3 years ahead"])
 
@@ -58,7 +57,7 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
             if whole
             else _by_period(replace(query, by=()))
         )
-        labels = [_label(start, query.period) for start, _, _ in charted]
+        labels = [_label(start, query.period, year_end.in_weeks) for start, _, _ in charted]
         return {
             "report": found.report,
             "job_form": job_form(found.page.total, len(names), lines_to_load(query, periods(query))),
@@ -87,6 +86,9 @@ def _by_period(query: Query) -> list[tuple[date, int, int]]:
     ]
 
 
-def _label(start: date, period: str | None) -> str:
+def _label(start: date, period: str | None, in_weeks: bool) -> str:
+    if in_weeks:
+        # Two of such a company's months can start in one of the calendar's.
+        return uk_date(start)
     month = uk_date(start).partition(" ")[2]
     return month if period == "month" else f"From {month}"
