@@ -14,6 +14,8 @@ from esoapp.models.awards import GrantTerms as GrantTerms
 from esoapp.models.awards import HolderDetails as HolderDetails
 from esoapp.models.awards import Line as Line
 from esoapp.models.awards import Tranche as Tranche
+from esoapp.models.budget import BudgetLine as BudgetLine
+from esoapp.models.budget import PlannedGrant as PlannedGrant
 from esoapp.models.change import Change as Change
 from esoapp.models.change import Fact as Fact
 from esoapp.models.change import Relisting as Relisting
