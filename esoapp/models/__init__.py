@@ -66,6 +66,7 @@ from esoapp.models.narrative import NoteWording as NoteWording
 from esoapp.models.own_shares import OwnShareTransaction as OwnShareTransaction
 from esoapp.models.own_shares import SharesInIssue as SharesInIssue
 from esoapp.models.own_shares import ShareSource as ShareSource
+from esoapp.models.sip import SipWithdrawal as SipWithdrawal
 from esoapp.models.tenants import Tenant as Tenant
 from esoapp.models.valuations import Assumption as Assumption
 from esoapp.models.valuations import Price as Price

@@ -25,6 +25,8 @@ class GrantTerms(Fact):
     employer_nic = models.TextField(null=True)
     cash_alternative = RatioField(null=True)
     plan = models.TextField(null=True)
+    sip_shares = models.TextField(null=True)
+    savings_months = models.IntegerField(null=True)
 
     class Meta(Fact.Meta):
         constraints = [
@@ -60,6 +62,7 @@ class Line(Fact):
     holder = models.ForeignKey(Holder, models.PROTECT, related_name="+")
     segment = bulk_key(Segment, db_index=False)
     quantity = models.BigIntegerField()
+    monthly_saving = AmountField(null=True)
 
     class Meta(Fact.Meta):
         constraints = [
