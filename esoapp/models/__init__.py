@@ -1,5 +1,6 @@
 """Tables and their constraints. The rules are elsewhere."""
 
+from esoapp.models.abroad import CountryRule as CountryRule
 from esoapp.models.access import Account as Account
 from esoapp.models.access import Activity as Activity
 from esoapp.models.access import CacheEntry as CacheEntry
@@ -61,6 +62,7 @@ from esoapp.models.imports import UploadPiece as UploadPiece
 from esoapp.models.jobs import ExportPiece as ExportPiece
 from esoapp.models.jobs import Job as Job
 from esoapp.models.jobs import JobStep as JobStep
+from esoapp.models.ledger_layouts import LedgerColumn as LedgerColumn
 from esoapp.models.names import FormerName as FormerName
 from esoapp.models.narrative import NoteWording as NoteWording
 from esoapp.models.own_shares import OwnShareTransaction as OwnShareTransaction

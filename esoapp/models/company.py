@@ -62,5 +62,6 @@ class LedgerAccount(Fact):
 
     purpose = models.TextField()
     entity = models.TextField(null=True)
+    plan = models.TextField(null=True)
     code = models.TextField()
     account_name = models.TextField(null=True)

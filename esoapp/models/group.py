@@ -13,6 +13,7 @@ class Entity(Fact):
     country = models.TextField()
     currency = models.TextField(null=True)
     recharge = models.TextField(null=True)
+    parent_pays_cash = models.BooleanField(null=True)
     ledger_name = models.TextField(null=True)
     paye_reference = models.TextField(null=True)
 

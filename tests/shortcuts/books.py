@@ -113,7 +113,16 @@ def complete_book(seed):
     add("own_shares", date=GRANTED, quantity=50_000, amount=400_000)
     add("share_sources", date=CHANGED, plan="Main", satisfied_from="trust")
     add("shares_in_issue", date=GRANTED, quantity=10_000_000)
-    add("entities", entity="South", currency="USD")
+    add("entities", entity="South", country="US", currency="USD", recharge="accrued_gain")
+    add(
+        "country_rules",
+        country="US",
+        effective_from=GRANTED,
+        tax_rate="21%",
+        deduction="gain",
+        social_rate="2%",
+    )
+    add("ledger_layouts", layout="Other", position=1, heading="Amount", content="amount")
     add("exchange_rates", date=GRANTED, currency="USD", rate="1.25")
     return tables
 

@@ -215,7 +215,28 @@ def _shares_in_issue(user, award):
 
 @row_for("entities")
 def _entity(user, award):
-    return {"entity": user.pick(ENTITIES)} | sometimes(user, 0.7, currency=user.pick(("USD", "JPY")))
+    return (
+        {"entity": user.pick(ENTITIES)}
+        | sometimes(user, 0.7, currency=user.pick(("USD", "JPY")))
+        | sometimes(user, 0.6, country="US")
+        | sometimes(user, 0.5, recharge=user.pick(("none", "expense", "gain", "accrued_gain")))
+    )
+
+
+@row_for("country_rules")
+def _country_rule(user, award):
+    return {
+        "country": "US",
+        "effective_from": user.pick((date(2020, 4, 1), during(user, award))),
+        "tax_rate": "21%",
+        "deduction": user.pick(("none", "gain", "expense", "recharge")),
+    } | sometimes(user, 0.7, social_rate="7.65%", social_base=user.pick(("gain", "fair_value")))
+
+
+@row_for("ledger_layouts")
+def _layout_column(user, award):
+    position, content = user.pick(((1, "account"), (2, "amount"), (3, "date")))
+    return {"layout": "Other", "position": position, "heading": content, "content": content}
 
 
 @row_for("exchange_rates")

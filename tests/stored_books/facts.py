@@ -58,6 +58,8 @@ HISTORY = {
     "share_sources": "date,plan,satisfied_from\n2021-03-01,Shares,trust",
     "shares_in_issue": "date,quantity\n2020-01-01,100000",
     "entities": "entity,currency,paye_reference\nOverseas,USD,\nTrading,,123/AB456",
+    "country_rules": "country,effective_from,tax_rate,deduction\nUS,2020-01-01,21%,gain",
+    "ledger_layouts": "layout,position,heading,content\nOther,1,Account,account\nOther,2,Amount,amount",
     "exchange_rates": "date,currency,rate\n2020-01-01,USD,1.3",
     "accounts": "purpose,code,account_name\nexpense,7010,Share plans",
 }

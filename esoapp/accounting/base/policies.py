@@ -48,6 +48,7 @@ class Recharge(StrEnum):
     NONE = auto()
     EXPENSE = auto()
     GAIN = auto()
+    ACCRUED_GAIN = auto()
 
 
 class SatisfiedFrom(StrEnum):

@@ -36,6 +36,8 @@ _BY_NAME_ONLY = (
     "clawbacks",
     "entities",
     "exchange_rates",
+    "country_rules",
+    "ledger_layouts",
 )
 
 

@@ -1,6 +1,7 @@
 """Every table of the book. Names and columns are a contract: add to them, never rename."""
 
 from esoapp.register.schema.effects import Loading
+from esoapp.register.tables.abroad import COUNTRY_RULES
 from esoapp.register.tables.awards import AWARD_PARTS, AWARDS
 from esoapp.register.tables.clawbacks import CLAWBACKS
 from esoapp.register.tables.company import (
@@ -17,6 +18,7 @@ from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
 from esoapp.register.tables.group import ENTITIES, EXCHANGE_RATES
 from esoapp.register.tables.ledger import ACCOUNTS
+from esoapp.register.tables.ledger_layouts import LEDGER_LAYOUTS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, EVENT_VALUES, MODIFICATIONS, SPLITS
 from esoapp.register.tables.market import PRICES, YIELD_CURVES
 from esoapp.register.tables.names import FORMER_NAMES
@@ -65,6 +67,8 @@ TABLES = {
         SHARES_IN_ISSUE,
         ENTITIES,
         EXCHANGE_RATES,
+        COUNTRY_RULES,
+        LEDGER_LAYOUTS,
     )
 }
 

@@ -101,7 +101,20 @@ SETTINGS = (
         Kind.CHOICE,
         "The parent recharges subsidiaries",
         default="none",
-        choices={"none": "Nothing", "expense": "The expense, as it accrues", "gain": "The gain, on exercise"},
+        choices={
+            "none": "Nothing",
+            "expense": "The expense, as it accrues",
+            "gain": "The gain, on exercise",
+            "accrued_gain": "The gain, as it accrues",
+        },
+    ),
+    Column(
+        "xero_tax_rate",
+        Kind.TEXT,
+        "Tax rate in Xero files",
+        "It must be one that your Xero organisation has.",
+        default="No VAT",
+        shown_with=("accounts",),
     ),
     Column(
         "separate_approver",

@@ -21,8 +21,9 @@ ACCOUNTS = Table(
         Column("code", Kind.TEXT, "Account code", "Several purposes may share one.", required=True),
         Column("account_name", Kind.TEXT, "Account name", "QuickBooks finds an account by this."),
         Column("entity", Kind.TEXT, "Entity", "Only where its ledger differs. Blank means every entity."),
+        Column("plan", Kind.TEXT, "Plan", "Only where it has an account of its own. Blank means every plan."),
     ),
     models.LedgerAccount,
-    key=("purpose", "entity"),
+    key=("purpose", "entity", "plan"),
     effects=NO_EFFECTS,
 )
