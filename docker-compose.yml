@@ -5,10 +5,10 @@ x-esoapp: &esoapp
   restart: unless-stopped
   env_file: .env
   environment:
-    DATABASE_URL: postgres://esoapp@postgres:5432/esoapp
+    DATABASE_URL: ${DATABASE_URL:-postgres://esoapp@postgres:5432/esoapp}
     # Kept out of the URL, where some characters would need escaping.
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
-    REDIS_URL: redis://redis:6379/0
+    REDIS_URL: ${REDIS_URL:-redis://redis:6379/0}
     ESOAPP_URL: ${ESOAPP_URL:-http://localhost:8000}
     # The port is published to this machine alone, and Docker hides which address connected.
     ESOAPP_TRUSTED_PROXY: "*"

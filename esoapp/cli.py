@@ -3,11 +3,13 @@
 import atexit
 import gc
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 
 from esoapp.home import home_folder
+from esoapp.management.overview import command_names, overview
 from esoapp.problems import Refused
 
 _HELP = {"help", "-h", "--help"}
@@ -19,6 +21,10 @@ _INTERRUPTED = 130
 
 def main() -> None:
     """The entry point, which runs the command in `sys.argv` and exits with its status."""
+    if _HELP.issuperset(sys.argv[1:]):
+        print(overview())
+        return
+    _stop_tidily()
     if sys.argv[1:2] == ["demo"]:
         _use_demo_home()
     os.environ["DJANGO_SETTINGS_MODULE"] = "esoapp.settings"
@@ -73,13 +79,13 @@ def _dispatch(arguments: list[str]) -> None:
 
         print(version("esoapp"))
         return
-    _start_django()
-    if not arguments or _HELP.issuperset(arguments):
-        print(_overview())
+    if _HELP.issuperset(arguments):
+        print(overview())
         return
+    _start_django()
     name = arguments[0]
     if name not in get_commands() and name not in _HELP:
-        like = "".join(f" Did you mean {match}?" for match in get_close_matches(name, _own_commands(), n=1))
+        like = "".join(f" Did you mean {match}?" for match in get_close_matches(name, command_names(), n=1))
         raise Refused(f'There is no command called "{name}".{like} See esoapp --help.')
     if not _HELP.isdisjoint(arguments) or (name in _NEED_NO_BOOK and company is None):
         execute_from_command_line(["esoapp", *arguments])
@@ -114,6 +120,13 @@ def _run_in_company(name: str | None, arguments: list[str]) -> None:
         refresh_summary()
 
 
+def _stop_tidily() -> None:
+    """Being terminated, or losing the terminal, is treated as Ctrl+C, so that drafts that hold pay data are removed."""
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(stop := getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(stop, signal.default_int_handler)
+
+
 def _start_django() -> None:
     """Modules last as long as the process does, so searching them for garbage only slows the command."""
     import django
@@ -134,32 +147,6 @@ def _use_demo_home() -> None:
     os.environ["ESOAPP_DEMO"] = "1"
     for server in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(server, None)
-
-
-def _own_commands() -> list[str]:
-    from django.core.management import get_commands
-
-    return sorted(name for name, app in get_commands().items() if app == "esoapp")
-
-
-def _overview() -> str:
-    from django.core.management import load_command_class
-
-    from esoapp.management.company_option import HELP
-
-    names = _own_commands()
-    width = max(map(len, names))
-    lines = (f"  {name:{width}}  {load_command_class('esoapp', name).help.split('. ')[0]}" for name in names)
-    return "\n".join(
-        [
-            "Usage: esoapp COMMAND [options]",
-            "",
-            *(line.rstrip(".") for line in lines),
-            "",
-            HELP,
-            f"esoapp COMMAND --help says more. The book is kept in {home_folder()} (ESOAPP_HOME).",
-        ]
-    )
 
 
 def _fail(*messages: object) -> int:

@@ -3,6 +3,7 @@
 import logging
 from functools import cache
 from typing import TYPE_CHECKING
+from urllib.parse import parse_qsl, urlencode
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
@@ -34,7 +35,7 @@ def _app(redis_url: str) -> "Celery":
     # Celery's own Django support would run the system checks at each start, and is not needed here.
     app = Celery("esoapp", set_as_current=False, fixups=[])
     app.conf.update(
-        broker_url=redis_url or "memory://localhost",
+        broker_url=_verified(redis_url) or "memory://localhost",
         broker_transport_options={"socket_keepalive": True} if redis_url else {"polling_interval": 0.05},
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
@@ -48,6 +49,17 @@ def _app(redis_url: str) -> "Celery":
         worker_hijack_root_logger=False,
     )
     return app
+
+
+def _verified(url: str) -> str:
+    """Celery would otherwise accept any certificate. A choice that the address makes is kept."""
+    address, _, query = url.partition("?")
+    if not address.startswith("rediss://"):
+        return url
+    options = {"ssl_cert_reqs": "required"} | dict(parse_qsl(query))
+    if options["ssl_cert_reqs"] in ("required", "CERT_REQUIRED"):
+        options.setdefault("ssl_check_hostname", "true")
+    return f"{address}?{urlencode(options)}"
 
 
 def wake(workers: int = 1) -> bool:

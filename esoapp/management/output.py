@@ -1,10 +1,10 @@
 """Where a command's result goes."""
 
-import secrets
 import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from esoapp.drafts import draft_of
 from esoapp.problems import Refused
 
 
@@ -20,12 +20,7 @@ def write_result(chunks: Iterable[bytes], path: Path | None = None) -> None:
             with path.open("wb") as file:
                 file.writelines(chunks)
             return
-        draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
-        try:
-            with draft.open("wb") as file:
-                file.writelines(chunks)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        with draft_of(path, chunks):
+            return
     except OSError as error:
         raise Refused(f"{path} could not be written: {error.strerror}.") from error

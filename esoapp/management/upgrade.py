@@ -1,5 +1,6 @@
 """Making the database on first use, and bringing an older one up to date."""
 
+import os
 import shutil
 import sqlite3
 import sys
@@ -29,6 +30,11 @@ _DRAFT = ".upgrade-"
 
 def prepare_database() -> None:
     """Creates or migrates the current book's tables if needed. An existing SQLite book is copied first."""
+    # Even to read a book, SQLite writes beside it.
+    if book_connection().vendor == "sqlite" and not os.access(settings.HOME, os.W_OK):
+        raise Refused(
+            f"The home folder {settings.HOME} (ESOAPP_HOME) is read-only, so its book cannot be opened."
+        )
     if not _is_behind():
         return
     with _alone():

@@ -5,6 +5,7 @@ import os
 import re
 from typing import NoReturn
 from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 _ENTRA_HOSTS = ("login.microsoftonline.com", "login.microsoftonline.us", "login.partner.microsoftonline.cn")
 _FLAGS = {"1": True, "true": True, "yes": True, "": False, "0": False, "false": False, "no": False}
@@ -33,6 +34,14 @@ def whole(name: str, default: int) -> int:
     if not value.isdecimal() or not 0 < int(value) < 1_000_000:
         refuse(name, "a whole number from 1 to 999999")
     return int(value)
+
+
+def time_zone(name: str, default: str) -> str:
+    """A variable that names a time zone."""
+    try:
+        return ZoneInfo(text(name) or default).key
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        refuse(name, f"the name of a time zone, such as {default}")
 
 
 def origin(name: str) -> str:

@@ -8,10 +8,16 @@ from django.core.exceptions import ImproperlyConfigured
 
 from esoapp.home import home_folder, stored_secret
 from esoapp.settings.databases import Databases
+from esoapp.settings.environment import time_zone
 
 HOME = home_folder()
-HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
-SECRET_KEY = os.environ.get("ESOAPP_SECRET_KEY") or stored_secret(HOME / "secret-key")
+try:
+    HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+    SECRET_KEY = os.environ.get("ESOAPP_SECRET_KEY") or stored_secret(HOME / "secret-key")
+except OSError as error:
+    raise ImproperlyConfigured(
+        f"The home folder {HOME} (ESOAPP_HOME) cannot be used: {error.strerror}."
+    ) from None
 REDIS_URL = os.environ.get("REDIS_URL", "")
 
 # numba fails at import if it has nowhere to keep compiled code, and an installed package may be read-only.
@@ -55,5 +61,5 @@ DATABASE_ROUTERS = ["esoapp.database.context.BookRouter"]
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 LANGUAGE_CODE = "en-gb"
-TIME_ZONE = os.environ.get("ESOAPP_TIME_ZONE", "Europe/London")
+TIME_ZONE = time_zone("ESOAPP_TIME_ZONE", "Europe/London")
 USE_TZ = True

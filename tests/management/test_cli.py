@@ -47,7 +47,8 @@ def test_a_home_is_made_once_and_is_upgraded_only_with_a_copy_and_never_downgrad
 def test_a_home_that_cannot_be_made_is_a_plain_refusal(tmp_path):
     (tmp_path / "file").touch()
     done = esoapp(tmp_path / "file" / "home", "report", "vesting")
-    assert (done.returncode, done.stderr) == (1, f"{tmp_path / 'file' / 'home'}: Not a directory\n")
+    said = f"The home folder {tmp_path / 'file' / 'home'} (ESOAPP_HOME) cannot be used: Not a directory.\n"
+    assert (done.returncode, done.stderr) == (1, said)
 
 
 def test_a_reader_that_stops_early_ends_the_command_quietly(tmp_path):

@@ -11,6 +11,8 @@ Mask: TypeAlias = NDArray[Any]
 Days: TypeAlias = int | Ints
 
 # A blank cell, or no row. No stored number that the rules read is negative.
+# In one line. It leaves room in 64 bits for sums, and for the fractions of a share that splits make.
+MAX_UNITS = 10**12
 BLANK = -1
 NOTHING: Ints = np.zeros(0, np.int64)
 

@@ -37,6 +37,7 @@ _IMPOSSIBLE = (
 # An earlier release accepted these, and the rules can calculate them, so only new ones are refused.
 _INADMISSIBLE = (
     modifications.unreconciled_modifications,
+    modifications.excessive_modifications,
     replacements.empty_replacements,
     clawbacks.excessive_clawbacks,
 )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from esoapp.accounting.awards.modifications import TERMS, joined_modifications
+from esoapp.accounting.base.arrays import MAX_UNITS
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.checks.errors import RecordError, errors, row_mask
 from esoapp.messages import Message
@@ -46,3 +47,17 @@ def unreconciled_modifications(book: Book) -> Iterator[RecordError]:
         "values of both blank",
     )
     yield from errors(book, facts, row_mask(facts, rows), "fair_value_after", message)
+
+
+def excessive_modifications(book: Book) -> Iterator[RecordError]:
+    """Errors in changes to the number of units that, with the others, take an award beyond what can be counted."""
+    applied, facts = book.applied_modifications, book.register["modifications"]
+    numerators, denominators = book.modifications.ratio("units_ratio", applied.terms)
+    growth = np.log(np.maximum((numerators / denominators).astype(np.float64), 1))
+    reached = np.bincount(applied.line, growth, len(book.lines))[applied.line]
+    beyond = (growth > 0) & (reached > np.log(MAX_UNITS / np.maximum(book.lines.quantity[applied.line], 1)))
+    message = Message(
+        "too_many_units",
+        "with its other changes of number, this takes {scope} above a million million units",
+    )
+    yield from errors(book, facts, row_mask(facts, applied.fact[beyond]), "units_ratio", message)

@@ -35,6 +35,11 @@ def check_size(source: str, size: int, most: int = MAX_BYTES) -> None:
         raise too_large(source, "is", most // MEGABYTE, "MB")
 
 
+def check_file_size(name: str, size: int) -> None:
+    """Refuses a file that is too large for its kind, before it is read."""
+    check_size(name, size, MAX_JSON_BYTES if name.lower().endswith(".json") else MAX_BYTES)
+
+
 def check_shape(source: str, rows: int, columns: int) -> None:
     """Refuses a sheet with too many rows, columns or cells."""
     for count, most, unit in (

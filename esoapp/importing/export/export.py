@@ -2,8 +2,8 @@
 
 import csv
 import io
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import IO, Any
@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from esoapp.batching import batched
 from esoapp.csv_text import escape_formula
+from esoapp.drafts import draft_of
 from esoapp.importing.export.contents import rows_of, tables_of
 from esoapp.importing.export.workbook import write_workbook
 from esoapp.importing.formats.market.price_checks import CONFIRMED_PRICES
@@ -99,12 +100,9 @@ def save(files: Mapping[Path, Iterable[bytes]], *, overwrite: bool) -> None:
                 ]
             )
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".", dir=folder) as scratch:
+        with ExitStack() as drafts:
             for path, chunks in files.items():
-                with Path(scratch, path.name).open("wb") as file:
-                    file.writelines(chunks)
-            for path in files:
-                Path(scratch, path.name).replace(path)
+                drafts.enter_context(draft_of(path, chunks))
     except OSError as error:
         raise Refused(
             [

@@ -12,6 +12,7 @@ from esoapp.importing.base.limits import (
     MAX_PARTS,
     MAX_UNPACKED_BYTES,
     MEGABYTE,
+    check_file_size,
     check_size,
     too_large,
 )
@@ -92,6 +93,8 @@ def unpacked(name: str, data: bytes, warnings: list[Problem]) -> Iterator[tuple[
             ]
             check_size(name, sum(part.file_size for part in parts))
             wanted = [part for part in parts if part.filename.lower().endswith(ENDINGS)]
+            for part in wanted:
+                check_file_size(f"{name}/{part.filename}", part.file_size)
             warnings += (left_out(f"{name}/{part.filename}") for part in parts if part not in wanted)
             members = [(f"{name}/{part.filename}", b"".join(member_chunks(archive, part))) for part in wanted]
     yield from members

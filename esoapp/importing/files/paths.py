@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from esoapp.importing.base.limits import MAX_PARTS, check_size, too_large
+from esoapp.importing.base.limits import MAX_PARTS, check_file_size, check_size, too_large
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
 
@@ -29,7 +29,7 @@ def files_at(path: Path) -> tuple[list[tuple[str, bytes]], list[Problem]]:
             files, _ = files_at(path.parent)
             return [file for file in files if file[0].lower().endswith(".ocf.json")], []
         if not path.is_dir():
-            check_size(path.name, path.stat().st_size)
+            check_file_size(path.name, path.stat().st_size)
             return [(path.name, path.read_bytes())], []
         entries = sorted(entry for entry in path.iterdir() if not is_clutter(entry.name))
         wanted = [entry for entry in entries if entry.is_file() and entry.name.lower().endswith(ENDINGS)]
@@ -45,6 +45,8 @@ def files_at(path: Path) -> tuple[list[tuple[str, bytes]], list[Problem]]:
         if len(wanted) > MAX_PARTS:
             raise too_large(str(path), "holds", MAX_PARTS, "files")
         check_size(str(path), sum(entry.stat().st_size for entry in wanted))
+        for entry in wanted:
+            check_file_size(entry.name, entry.stat().st_size)
         others = [left_out(entry.name) for entry in entries if entry not in wanted]
         return [(entry.name, entry.read_bytes()) for entry in wanted], others
     except OSError as error:

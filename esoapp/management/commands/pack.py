@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from esoapp.companies.registry import with_company
+from esoapp.drafts import using_temporary_folder
 from esoapp.exports.pack import pack_name, write_pack
 from esoapp.exports.pack.schedules import OPTIONS
 from esoapp.management.arguments import day
@@ -43,7 +44,7 @@ class Command(BookCommand):
     def _chunks(self, start: date, end: date, stated: list[str]) -> Iterator[bytes]:
         from tqdm import tqdm
 
-        with tempfile.TemporaryFile() as file:
+        with using_temporary_folder(), tempfile.TemporaryFile() as file:
             # `disable=None` draws the bar only on a terminal.
             with tqdm(bar_format="{percentage:3.0f}% |{bar:20}| {desc}", leave=False, disable=None) as bar:
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from esoapp.messages import Message
 from esoapp.problems import Problem
+from esoapp.register.incoming.validation import LAST_YEAR
 from esoapp.register.schema.definitions import Rows, Table
 from esoapp.register.schema.schedule import Schedule
 from esoapp.register.store.identities import among_grants
@@ -99,7 +100,15 @@ def _vesting_error(*cells: Any) -> tuple[str, str] | None:
                 months=months,
             )
         )
-    if vest is not None and vest != (end := Schedule(months).dates(start or granted)[-1]):
+    end = Schedule(months).dates(start or granted)[-1]
+    if end.year > LAST_YEAR:
+        return "vest_months", Message(
+            "schedule_too_long",
+            "would vest on {end}, and the last year allowed is {last}",
+            end=end,
+            last=str(LAST_YEAR),
+        )
+    if vest is not None and vest != end:
         return "vest_date", Message(
             "vest_date_disagrees",
             "disagrees with the schedule, which ends on {end}; give only one of them",

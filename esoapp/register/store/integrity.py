@@ -15,7 +15,7 @@ def integrity_errors() -> Iterator[str]:
     # PostgreSQL has no such command.
     if connection.vendor == "sqlite":
         with connection.cursor() as cursor:
-            broken = [text for (text,) in cursor.execute("PRAGMA quick_check").fetchall() if text != "ok"]
+            broken = [text for (text,) in cursor.execute("PRAGMA integrity_check").fetchall() if text != "ok"]
         if broken:
             yield from broken
             return

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from esoapp.accounting.base.arrays import MAX_UNITS as MAX_UNITS
 from esoapp.messages import Message
 from esoapp.register.schema.definitions import Column, Kind, Row
 
-MAX_UNITS = 10**12
 MAX_TRANCHES = 1200
 
 GRANT = Column("grant", Kind.TEXT, "Grant", "The grant's reference.", required=True)

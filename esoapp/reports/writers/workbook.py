@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, Any
 
+from esoapp.drafts import using_temporary_folder
 from esoapp.reports.base.definition import Cell, Field, Report
 from esoapp.reports.writers.text import is_figure, totals
 
@@ -32,7 +33,7 @@ def new_workbook(file: IO[bytes]) -> Iterator[Any]:
     """
     import xlsxwriter
 
-    with tempfile.TemporaryDirectory(prefix="esoapp-") as folder:
+    with using_temporary_folder(), tempfile.TemporaryDirectory(prefix="esoapp-") as folder:
         options = {"constant_memory": True, "use_zip64": True, "tmpdir": folder}
         with xlsxwriter.Workbook(file, options) as workbook:
             yield workbook
@@ -40,7 +41,7 @@ def new_workbook(file: IO[bytes]) -> Iterator[Any]:
 
 def workbook_chunks(report: Report) -> Iterator[bytes]:
     """A report as an Excel workbook, in pieces."""
-    with tempfile.TemporaryFile() as file:
+    with using_temporary_folder(), tempfile.TemporaryFile() as file:
         with new_workbook(file) as workbook:
             add_report(workbook, report)
         file.seek(0)
