@@ -65,12 +65,11 @@ def converged_american() -> bool:
         return lambda: [option.recalculate() or option.NPV() for option in options]
 
     exact, schemes = np.array(peer(ql.QdFpAmericanEngine.highPrecisionScheme())()), ql.QdFpAmericanEngine
-    trials = {
+    terms: dict[str, Any] = PUT | {"volatility": volatilities, "spot": spots, "threads": 1}
+    trials: dict[str, Callable[[], Any]] = {
         "QuantLib QdFpAmericanEngine, fast scheme": peer(schemes.fastScheme()),
         "QuantLib QdFpAmericanEngine, accurate scheme": peer(schemes.accurateScheme()),
-        "Converged American, in a batch of 500": lambda: (
-            pricing.binomial(**PUT | {"volatility": volatilities}, spot=spots, threads=1).value
-        ),
+        "Converged American, in a batch of 500": lambda: pricing.binomial(**terms).value,
     }
     times, errors = [], []
     for name, work in trials.items():

@@ -3,6 +3,7 @@
 from math import pi, sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from pricing.result import Floats
@@ -28,7 +29,8 @@ def implied_spread(share: Floats, cash: Floats, time_value: Floats) -> tuple[Flo
 
 def _solve(ratio: Floats, price: Floats, spread: Floats, slope: Floats) -> None:
     """Householder's steps on the log of the price of a call struck at 1. Settled rows are dropped."""
-    rows, moneyness = np.arange(len(ratio)), np.log(ratio)
+    rows: NDArray[np.intp] = np.arange(len(ratio))
+    moneyness = np.log(ratio)
     now = _first_guess(ratio, moneyness, price)
     for step in range(_MOST_STEPS):
         reach = moneyness / now
@@ -47,9 +49,8 @@ def _solve(ratio: Floats, price: Floats, spread: Floats, slope: Floats) -> None:
             going = np.flatnonzero(~done & (now > 0))
             if not len(going):
                 return
-            rows, ratio, moneyness, price, now = (
-                each[going] for each in (rows, ratio, moneyness, price, now)
-            )
+            rows = rows[going]
+            ratio, moneyness, price, now = (each[going] for each in (ratio, moneyness, price, now))
 
 
 def _first_guess(ratio: Floats, moneyness: Floats, price: Floats) -> Floats:

@@ -114,8 +114,8 @@ def _copy_aside() -> Path:
     for abandoned in copy.parent.glob(f"{_DRAFT}*"):
         shutil.rmtree(abandoned, ignore_errors=True)
     # Named only once it is whole, so that half a copy is never taken for a backup.
-    with TemporaryDirectory(dir=copy.parent, prefix=_DRAFT) as folder:
-        draft = Path(folder, copy.name)
+    with TemporaryDirectory(dir=copy.parent, prefix=_DRAFT) as scratch:
+        draft = Path(scratch, copy.name)
         try:
             with closing(sqlite3.connect(draft)) as target:
                 book_connection().connection.backup(target)

@@ -10,7 +10,6 @@ from esoapp.accounting.book.book import Book
 from esoapp.accounting.own_shares.pools import own_share_balances, uncovered_deliveries
 from esoapp.models import Change, OwnShareTransaction
 from esoapp.register.queries.features import is_shown
-from esoapp.register.store.changes import latest_change
 from esoapp.register.store.records import touched_by
 from esoapp.register.tables.events import EXERCISES
 from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
@@ -39,6 +38,6 @@ def comparison_day(today: date, *, whole_book: bool) -> date | None:
     """
     if not is_shown(OWN_SHARE_TABLES):
         return None
-    if not whole_book and not touched_by(Change(pk=latest_change()), (EXERCISES, RELEASES)):
+    if not whole_book and not touched_by(Change.objects.latest("id"), (EXERCISES, RELEASES)):
         return None
     return max(today, OwnShareTransaction.objects.current().aggregate(last=Max("date"))["last"] or today)

@@ -92,7 +92,7 @@ def joint_simulation(
             exp(float(delivered.log_forward(vest) - quoted.log_forward(vest))),
             row("exercise_multiple"),
             -log1p(-row("exercise_probability")),
-            variable and StrikeWindow(variable, vest, spot, history),
+            StrikeWindow(variable, vest, spot, history) if variable else None,
         )
         model = PathModel(quoted, peers, [award.times, *(test.times for test in tests)], blocks)
         turn = mirror(_direction(model, [award.lead, *(test.lead for test in tests)]))
