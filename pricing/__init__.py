@@ -40,6 +40,11 @@ if TYPE_CHECKING:
     from pricing.lives import expected_term as expected_term
     from pricing.rates import compounded_rate as compounded_rate
     from pricing.rates import continuous_rate as continuous_rate
+    from pricing.share_classes.allocation import backsolve as backsolve
+    from pricing.share_classes.allocation import class_values as class_values
+    from pricing.share_classes.waterfall import ClassTerms as ClassTerms
+    from pricing.share_classes.waterfall import Waterfall as Waterfall
+    from pricing.share_classes.waterfall import exit_waterfall as exit_waterfall
     from pricing.simulation.averages import average_option as average_option
     from pricing.simulation.hurdles import price_hurdle as price_hurdle
     from pricing.simulation.joint.model import joint_simulation as joint_simulation
@@ -65,14 +70,17 @@ if TYPE_CHECKING:
 
 # Imported on first use, because numba and SciPy are slow to load.
 _HOMES = {
+    "ClassTerms": "share_classes.waterfall",
     "Curve": "curves",
     "HurdleCondition": "simulation.joint.terms",
     "Node": "trees.working",
     "Tree": "trees.working",
     "TsrCondition": "simulation.joint.terms",
     "VariableStrike": "simulation.joint.terms",
+    "Waterfall": "share_classes.waterfall",
     "absolute_tsr": "simulation.targets",
     "average_option": "simulation.averages",
+    "backsolve": "share_classes.allocation",
     "barrier_option": "exotic.barriers",
     "binomial": "trees.models",
     "binomial_sum": "trees.models",
@@ -80,12 +88,14 @@ _HOMES = {
     "bounds": "arbitrage",
     "capped_option": "exotic.barriers",
     "chaffe": "holding",
+    "class_values": "share_classes.allocation",
     "compound_option": "exotic.compound",
     "compounded_rate": "rates",
     "continuous_rate": "rates",
     "diluted": "dilution",
     "employee": "employee_option",
     "exchange_option": "exotic.two_assets",
+    "exit_waterfall": "share_classes.waterfall",
     "expected_term": "lives",
     "finnerty": "holding",
     "given_moves": "trees.working",

@@ -1,0 +1,1 @@
+"""Sharing an equity value among classes of shares, by the option pricing method."""
