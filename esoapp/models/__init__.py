@@ -68,6 +68,9 @@ from esoapp.models.narrative import NoteWording as NoteWording
 from esoapp.models.own_shares import OwnShareTransaction as OwnShareTransaction
 from esoapp.models.own_shares import SharesInIssue as SharesInIssue
 from esoapp.models.own_shares import ShareSource as ShareSource
+from esoapp.models.share_classes import CompanyValuation as CompanyValuation
+from esoapp.models.share_classes import ShareClass as ShareClass
+from esoapp.models.share_classes import ShareValue as ShareValue
 from esoapp.models.sip import SipWithdrawal as SipWithdrawal
 from esoapp.models.tenants import Tenant as Tenant
 from esoapp.models.valuations import Assumption as Assumption

@@ -25,6 +25,9 @@ class GrantTerms(Fact):
     employer_nic = models.TextField(null=True)
     cash_alternative = RatioField(null=True)
     plan = models.TextField(null=True)
+    share_class = models.TextField(null=True)
+    price_paid = AmountField(null=True)
+    section_431 = models.BooleanField(default=False)
     sip_shares = models.TextField(null=True)
     savings_months = models.IntegerField(null=True)
 

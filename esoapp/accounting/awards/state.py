@@ -10,6 +10,7 @@ from esoapp.accounting.base.arrays import BLANK, Days, Ints, Mask, lookup, pick
 from esoapp.accounting.base.days import NEVER, months_later
 from esoapp.accounting.base.exact import ONE, Exact
 from esoapp.accounting.book.book import Book, Events
+from esoapp.accounting.book.class_prices import ClassMarket
 from esoapp.accounting.book.market import Market
 
 
@@ -28,7 +29,10 @@ class AwardState:
     @property
     def market(self) -> Market:
         """The prices and splits of the shares that these lines are over. A rule about an award reads them here."""
-        return self.book.market
+        book = self.book
+        if book.share_class is None:
+            return book.market
+        return ClassMarket(book.market, book.register["share_values"], self.of(book.share_class))
 
     def of(self, by_line: Ints) -> Ints:
         return by_line if self.lines is self.book.lines.all else by_line[self.lines]

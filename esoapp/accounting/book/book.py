@@ -13,6 +13,7 @@ from esoapp.accounting.base.column_table import ColumnTable, Register
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER, DayCount
 from esoapp.accounting.base.timeline import Timeline
+from esoapp.accounting.book.class_prices import class_codes, with_ordinary_values
 from esoapp.accounting.book.lines import Lines, breadth
 from esoapp.accounting.book.market import Market
 from esoapp.accounting.book.scopes import ScopedRecords, estimates_of, values_of
@@ -132,7 +133,11 @@ class Book:
         self.register, self.policies = register, register.policies
         self.lines = lines = Lines(register)
         self.day_count = DayCount(self.policies.spreading)
-        self.market = Market(register["prices"], register["splits"])
+        self.market = Market(
+            with_ordinary_values(register["prices"], register["share_values"]), register["splits"]
+        )
+        # For each line, a class of `share_values`, or blank for the ordinary shares. None where all are ordinary.
+        self.share_class = class_codes(register, lines)
         self.granted: Ints = lines.quantity * self.market.base_units(lines.grant_date)
 
         estimates = register["estimates"]

@@ -49,6 +49,10 @@ class Lines:
         self.expiry = np.where(expiry == BLANK, NEVER, expiry)
         self.vest = tranches["vest_date"][self.tranche_row]
         self.exercise_price = tranches["exercise_price"][self.tranche_row]
+        if (paid := self.terms["price_paid"] > 0).any():
+            # What a holder pays for a share comes off its value and its gain, as an exercise price does.
+            paid_for = np.where(paid, self.terms["price_paid"], 0).astype(np.int64)
+            self.exercise_price = self.exercise_price + paid_for[self.terms_row]
         self.share = self.says("instrument", "share")
         self.cash = self.says("settlement", "cash")
         self.intrinsic = self.says("measure", "intrinsic")

@@ -13,6 +13,7 @@ from esoapp.accounting.checks import (
     modifications,
     own_shares,
     replacements,
+    share_classes,
     tax_events,
 )
 from esoapp.accounting.checks.errors import RecordError as RecordError
@@ -33,6 +34,7 @@ _IMPOSSIBLE = (
     own_shares.impossible_own_shares,
     leavers.impossible_numbers_kept,
     clawbacks.impossible_clawbacks,
+    share_classes.impossible_class_terms,
 )
 # An earlier release accepted these, and the rules can calculate them, so only new ones are refused.
 _INADMISSIBLE = (

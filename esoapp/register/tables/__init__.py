@@ -25,6 +25,7 @@ from esoapp.register.tables.names import FORMER_NAMES
 from esoapp.register.tables.narrative import NOTE_WORDING
 from esoapp.register.tables.opening_balances import COMPARATIVES, OPENING_BALANCES
 from esoapp.register.tables.own_shares import OWN_SHARES, SHARE_SOURCES, SHARES_IN_ISSUE
+from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES, SHARE_VALUES
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
 from esoapp.register.tables.valuations import ASSUMPTIONS, ENGINE_VALUES, VALUATIONS
 
@@ -65,6 +66,8 @@ TABLES = {
         OWN_SHARES,
         SHARE_SOURCES,
         SHARES_IN_ISSUE,
+        SHARE_CLASSES,
+        COMPANY_VALUATIONS,
         ENTITIES,
         EXCHANGE_RATES,
         COUNTRY_RULES,
@@ -75,7 +78,7 @@ TABLES = {
 # What is stored: one record for each row.
 FACT_TABLES = {
     table.name: table
-    for table in (*AWARD_PARTS, *TABLES.values(), ENGINE_VALUES, EVENT_VALUES, FORMER_NAMES)
+    for table in (*AWARD_PARTS, *TABLES.values(), ENGINE_VALUES, EVENT_VALUES, SHARE_VALUES, FORMER_NAMES)
     if table.model
 }
 

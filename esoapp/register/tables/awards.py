@@ -6,6 +6,7 @@ from esoapp import models
 from esoapp.register.schema.definitions import Column, Kind, Table
 from esoapp.register.schema.effects import NO_EFFECTS, Checks, Effects, Loading, ValuationUse
 from esoapp.register.tables.common import ANY_TRANCHE, FAIR_VALUE, GRANT, HOLDER, MAX_TRANCHES, QUANTITY
+from esoapp.register.tables.share_classes import CLASS_TABLES
 
 TRANCHE = replace(ANY_TRANCHE, default=1, help="The part of the grant that vests on one date.")
 COHORT = Column("cohort", Kind.TEXT, "Cohort", "A group of holders who leave and exercise alike.")
@@ -94,6 +95,29 @@ _TERMS = (
         max_value=10,
     ),
     Column("plan", Kind.TEXT, "Plan"),
+    Column(
+        "share_class",
+        Kind.TEXT,
+        "Share class",
+        "As it is named among the share classes. Blank means the ordinary shares.",
+        shown_with=CLASS_TABLES,
+    ),
+    Column(
+        "price_paid",
+        Kind.AMOUNT,
+        "Price paid",
+        "For one share, where holders buy their shares. It comes off the fair value and the gain.",
+        min_value=0,
+        shown_with=CLASS_TABLES,
+    ),
+    Column(
+        "section_431",
+        Kind.FLAG,
+        "Section 431 election",
+        "The shares are acquired at grant, and are taxed only on any discount on that day.",
+        default=False,
+        shown_with=CLASS_TABLES,
+    ),
 )
 _TRANCHE_TERMS = (
     Column("service_start", Kind.DATE, "Service start", "Blank means the grant date."),
