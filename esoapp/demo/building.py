@@ -52,6 +52,17 @@ def build_demo(today: date, author: Author) -> None:
             {"period_end": date(year, 12, 31), "passage": "valuation", "text": _VALUATION}
             for year in (today.year - 1, today.year)
         ],
+        "planned_grants": [
+            {
+                "name": "LTIP",
+                "plan": "LTIP",
+                "entity": PARENT,
+                "grant_date": today + relativedelta(months=4, day=1),
+                "vest_months": 36,
+                "total_value": 600_000,
+                "times": 3,
+            }
+        ],
         "yield_curves": market.yield_curves(),
         "assumptions": [*market.assumptions(), *plans["assumptions"]],
     }

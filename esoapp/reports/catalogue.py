@@ -7,6 +7,8 @@ from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
 from esoapp.register.incoming.validation import FIRST_YEAR, LAST_YEAR, cell_error
 from esoapp.reports.base.definition import PERIODS, Definition, Query, Report
+from esoapp.reports.definitions.budget.comparison import BUDGET
+from esoapp.reports.definitions.budget.planned import PLANNED_WORKING
 from esoapp.reports.definitions.catch_up import CATCH_UP
 from esoapp.reports.definitions.changes import CHANGES
 from esoapp.reports.definitions.dilution import DILUTION
@@ -54,6 +56,8 @@ _DEFINITIONS = [
     OWN_SHARES,
     HEADROOM,
     FORECAST,
+    PLANNED_WORKING,
+    BUDGET,
     LATE_FACTS,
     CHANGES,
     EXPENSE_WORKING,

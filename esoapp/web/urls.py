@@ -25,6 +25,7 @@ from esoapp.web.imports import urls as imports
 from esoapp.web.reconciliation import urls as reconciliation
 from esoapp.web.reports import explanation, exports, index
 from esoapp.web.reports import views as reports
+from esoapp.web.reports.forecast.budgets import budgets, delete_budget, save_budget
 from esoapp.web.reports.forecast.views import forecast
 from esoapp.web.reports.journal import journal
 from esoapp.web.reports.note.views import disclosure, note_in_word
@@ -68,6 +69,9 @@ urlpatterns = [
     path("reports/disclosure/word/", note_in_word, name="note_in_word"),
     path("reports/disclosure/wording/", note_wording, name="note_wording"),
     path("reports/forecast/", forecast, name="forecast"),
+    path("reports/forecast/budgets/", budgets, name="budgets"),
+    path("reports/forecast/budgets/new/", save_budget, name="save_budget"),
+    path("reports/forecast/budgets/delete/", delete_budget, name="delete_budget"),
     path("reports/journal/", journal, name="journal"),
     path("reports/<slug:name>/", reports.report, name="report"),
     path("approvals/", approval.queue, name="requests"),

@@ -20,6 +20,7 @@ from esoapp.importing.pipeline.run import read_files
 from esoapp.models import Change, Close, Price
 from esoapp.problems import Refused
 from esoapp.register.commands import corrections, records
+from esoapp.register.commands.budgets import DeleteBudget, SaveBudget
 from esoapp.register.commands.catalogue import COMMANDS, command_from_json, command_to_json
 from esoapp.register.commands.execution import Command, execute, previewing
 from esoapp.register.schema.definitions import Rows
@@ -72,6 +73,16 @@ def new_grant():
     return records.AddGrant(NewGrant(terms, HOLDERS, parts))
 
 
+def new_budget():
+    line = {"budget": "First", "period_start": DAY, "period_end": DAY, "charge": Decimal("1.25")}
+    return SaveBudget(Rows.of(TABLES["budgets"], [line]))
+
+
+def saved_budget():
+    execute(new_budget(), author())
+    return DeleteBudget("First")
+
+
 def calculated_values():
     enter(
         awards="grant,holder,instrument,grant_date,vest_date,quantity\nV,E1,share,2022-06-30,2025-06-30,10",
@@ -97,6 +108,8 @@ EXAMPLES = {
     "add_grant": new_grant,
     "add_holders": lambda: records.AddHolders("A", HOLDERS),
     "save_settings": lambda: records.SaveSettings({"name": "$date"}, settings_version(), clear_others=True),
+    "save_budget": new_budget,
+    "delete_budget": saved_budget,
     "correct_grant": lambda: corrections.CorrectGrant("A", {"grant_date": date(2021, 2, 1)}, False),
     "correct_award": lambda: corrections.CorrectAward("A", "E2", {"quantity": 600}),
     "delete_grant": lambda: corrections.DeleteGrant("B", with_price=True),

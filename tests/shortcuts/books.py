@@ -109,6 +109,8 @@ def complete_book(seed):
     add("opening_balances", date=date(2021, 1, 31), grant="Plain", cumulative_expense=100)
     add("comparatives", period_start=date(2020, 1, 1), period_end=date(2020, 12, 31), equity_settled_charge=9)
     add("note_wording", period_end=date(2021, 12, 31), passage="introduction", text="Our plans.")
+    add("planned_grants", name="LTIP", grant_date=date(2027, 4, 1), vest_months=36, total_value=9000)
+    add("budgets", budget="First", period_start=date(2019, 1, 1), period_end=date(2019, 1, 31), charge=9)
     add("accounts", purpose="expense", code="7000")
     add("own_shares", date=GRANTED, quantity=50_000, amount=400_000)
     add("share_sources", date=CHANGED, plan="Main", satisfied_from="trust")

@@ -18,8 +18,12 @@ from tests.stateful import records
 from tests.stateful.inputs import FIRST_DAY, TODAY
 from tests.support import report_rows
 
-# The forecast is of days to come, so no close fixes it.
-_FIXED_BY_A_CLOSE = [report for report in REPORTS.values() if report.dated and report.name != "forecast"]
+# The forecast is of days to come, and a budget can be saved at any time, so no close fixes them.
+_FIXED_BY_A_CLOSE = [
+    report
+    for report in REPORTS.values()
+    if report.dated and not report.name.startswith(("forecast", "budget"))
+]
 # These change no figure, are slow, or end the session.
 _NOT_FOLLOWED = ("sign-", "account/", "users/", "static/", "export/book", "import/template", "import/example")
 

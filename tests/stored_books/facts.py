@@ -56,6 +56,8 @@ HISTORY = {
     "tax_eligibility": "entity,uk_relief\nOverseas,no",
     "own_shares": "date,quantity,amount\n2021-03-01,2000,11000",
     "share_sources": "date,plan,satisfied_from\n2021-03-01,Shares,trust",
+    "planned_grants": "name,grant_date,vest_months,total_value\nLTIP,2030-04-01,36,9000",
+    "budgets": "budget,period_start,period_end,charge\nFirst,2030-01-01,2030-01-31,250",
     "shares_in_issue": "date,quantity\n2020-01-01,100000",
     "entities": "entity,currency,paye_reference\nOverseas,USD,\nTrading,,123/AB456",
     "country_rules": "country,effective_from,tax_rate,deduction\nUS,2020-01-01,21%,gain",

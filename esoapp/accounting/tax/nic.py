@@ -44,6 +44,15 @@ def _rates(book: Book) -> Rates:
     return Rates([*built_in_nic_rates(book), *stated_nic_rates(book)])
 
 
+def employer_rate(book: Book, due_on: Ints) -> tuple[Exact, Mask]:
+    """The latest known rate of employer NIC, with any levy, for each day; and the days that have none."""
+    known_on = date.max.toordinal()
+    rate, unrated = _rates(book).on(due_on, known_on)
+    if book.policies.apprenticeship_levy:
+        rate += Rates(APPRENTICESHIP_LEVY).on(due_on, known_on)[0]
+    return rate, unrated
+
+
 def election_is_void(state: AwardState) -> Mask:
     """The rows whose joint election has no effect.
 

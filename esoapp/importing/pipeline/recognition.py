@@ -34,6 +34,8 @@ _BY_NAME_ONLY = (
     "shares_in_issue",
     "dividends",
     "clawbacks",
+    "planned_grants",
+    "budgets",
     "entities",
     "exchange_rates",
     "country_rules",

@@ -19,6 +19,8 @@ COMMANDS = {
     "add_grant": "esoapp.register.commands.records.AddGrant",
     "add_holders": "esoapp.register.commands.records.AddHolders",
     "save_settings": "esoapp.register.commands.records.SaveSettings",
+    "save_budget": "esoapp.register.commands.budgets.SaveBudget",
+    "delete_budget": "esoapp.register.commands.budgets.DeleteBudget",
     "correct_grant": "esoapp.register.commands.corrections.CorrectGrant",
     "correct_award": "esoapp.register.commands.corrections.CorrectAward",
     "delete_grant": "esoapp.register.commands.corrections.DeleteGrant",

@@ -3,6 +3,7 @@
 from esoapp.register.schema.effects import Loading
 from esoapp.register.tables.abroad import COUNTRY_RULES
 from esoapp.register.tables.awards import AWARD_PARTS, AWARDS
+from esoapp.register.tables.budget import BUDGETS, PLANNED_GRANTS
 from esoapp.register.tables.clawbacks import CLAWBACKS
 from esoapp.register.tables.company import (
     COMPANY,
@@ -66,6 +67,8 @@ TABLES = {
         OWN_SHARES,
         SHARE_SOURCES,
         SHARES_IN_ISSUE,
+        PLANNED_GRANTS,
+        BUDGETS,
         SHARE_CLASSES,
         COMPANY_VALUATIONS,
         ENTITIES,

@@ -16,6 +16,7 @@ from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.schema.formatting import cell_text
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.base.periods import periods
+from esoapp.reports.definitions.budget.planned import with_planned_grants
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
 
@@ -37,7 +38,11 @@ ASSUMPTIONS = (
         max_value=10,
     ),
     Column(
-        "share_price", Kind.AMOUNT, "Share price", "Moves only cash and intrinsic-value awards.", min_value=0
+        "share_price",
+        Kind.AMOUNT,
+        "Share price",
+        "Moves only NIC, and cash and intrinsic-value awards.",
+        min_value=0,
     ),
 )
 _PROJECT = Column(
@@ -45,6 +50,10 @@ _PROJECT = Column(
     Kind.FLAG,
     "Project leavers",
     "Holders go on leaving as estimated. A leaver rate turns this on.",
+)
+_NIC = Column("nic", Kind.FLAG, "Show employer NIC", "At the latest share price, or the one assumed.")
+_NIC_FIELD = Field(
+    "nic", Cell.MONEY, "Employer NIC", "The change in its provision, and what falls due.", Total.FLOW
 )
 FIELDS = tuple(
     Field(name, Cell.MONEY, label, help, total)
@@ -97,8 +106,24 @@ class _Run:
             closings = [total(each.cumulative, period.end) for each in now]
             unrecognised = total(now[-1].unrecognised, period.end)
         current, expense = closings[0] - openings[0], closings[-1] - openings[-1]
+        nic = [self._nic(period)] if query.option(_NIC.name) else []
         return Figures(
-            (was_unrecognised, expense, current, expense - current, closings[-1], unrecognised), found
+            (was_unrecognised, expense, current, expense - current, closings[-1], unrecognised, *nic), found
+        )
+
+    def _nic(self, period: PeriodFigures) -> Ints:
+        if period.end <= self._last_closed:
+            return period.moved("nic_provision") + period.moved("nic_paid")
+        if period.eve > self._last_closed:
+            return self._nic_by(period, period.end) - self._nic_by(period, period.eve)
+        return self._nic_by(period, period.end) - period.before("nic_provision") - period.before("nic_paid")
+
+    def _nic_by(self, period: PeriodFigures, day: date) -> Ints:
+        scenario = Scenario(period.closing.book, self._assumed)
+        provision, paid, missing_inputs = scenario.nic(period.closing.lines, day.toordinal())
+        period.note_missing(missing_inputs)
+        return period.groups.total(provision, day, "nic_provision") + period.groups.total(
+            paid, day, "nic_paid"
         )
 
     def _closed_opening(self, period: PeriodFigures) -> tuple[list[Ints], Ints]:
@@ -163,7 +188,10 @@ def _notes(assumed: Assumptions, query: Query) -> Iterator[str]:
             "A liability's fair value is moved by the change in its intrinsic value, and is not modelled again. "
             "The share price does not move the cost of an award that was fixed at grant."
         )
-    yield "An award whose vest date passes with no outcome runs on its estimate. No new grant or exercise is assumed."
+    yield (
+        "An award whose vest date passes with no outcome runs on its estimate. No exercise is assumed, and no new "
+        "grant unless it is planned."
+    )
 
 
 def _build(query: Query) -> Report:
@@ -182,7 +210,10 @@ def _build(query: Query) -> Report:
         )
         raise Refused([Problem(message, column="to", value=str(query.end))])
     notes = tuple(_notes(assumed, query))
-    return schedule(FORECAST.title, FIELDS, query, _Run(assumed, last_closed).figures, notes)
+    nic = bool(query.option(_NIC.name))
+    fields = (*FIELDS, _NIC_FIELD) if nic else FIELDS
+    report = schedule(FORECAST.title, fields, query, _Run(assumed, last_closed).figures, notes)
+    return with_planned_grants(report, query, nic=nic)
 
 
 FORECAST = Definition(
@@ -190,6 +221,6 @@ FORECAST = Definition(
     "Forecast",
     "The expense to come, and the cost not yet recognised. Try other assumptions: nothing is saved.",
     _build,
-    options=(*ASSUMPTIONS, _PROJECT),
+    options=(*ASSUMPTIONS, _PROJECT, _NIC),
     in_audit_pack=False,
 )

@@ -7,7 +7,18 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from esoapp.messages import Message
-from esoapp.models import Grant, GrantTerms, Holder, Move, Plan, Segment, Setting, Tranche
+from esoapp.models import (
+    BudgetLine,
+    Grant,
+    GrantTerms,
+    Holder,
+    Move,
+    Plan,
+    PlannedGrant,
+    Segment,
+    Setting,
+    Tranche,
+)
 from esoapp.naming import abbreviated_list
 from esoapp.problems import Problem
 from esoapp.register.queries.visibility import visible_lines
@@ -99,6 +110,10 @@ def _sources(group: str) -> list[tuple[QuerySet[Any], str]]:
         "entity": [(Segment.objects.all(), "entity"), (Move.objects.all(), "entity"), (parents, "value")],
         "cost_centre": [(Segment.objects.all(), "cost_centre"), (Move.objects.all(), "cost_centre")],
     }
+    if group in ("plan", "entity", "cost_centre"):
+        sources[group].append((PlannedGrant.objects.all(), group))
+    if group in ("entity", "cost_centre"):
+        sources[group].append((BudgetLine.objects.all(), group))
     return sources[group]
 
 

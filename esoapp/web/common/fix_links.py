@@ -21,6 +21,7 @@ FIX_ACTIONS = {
     "nic_rates": "Go to the NIC rates",
     "outcomes": "Go to the outcomes",
     "own_shares": "Go to the own shares",
+    "planned_grants": "Go to the planned grants",
     "prices": "Go to the share prices",
     "share_sources": "Go to the sources of shares",
     "shares_in_issue": "Go to the shares in issue",

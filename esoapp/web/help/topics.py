@@ -25,6 +25,7 @@ _TOPICS = {
     "disclosure": "disclosure note_wording note_in_word dilution",
     "dividends": "dividend_equivalents dividend_working",
     "forecast": "forecast",
+    "budget": "budget budgets save_budget delete_budget forecast_planned",
     "closing": "close closed late_facts",
     "reconciling": "reconcile reconciliation",
     "evidence": "attachments attachment attach remove_attachment record_history",

@@ -24,6 +24,8 @@ UNLINKED = (
     "estimate_review",
     "disclosure",
     "forecast",
+    "forecast_planned",
+    "budget",
     "nic_working",
     "dividend_working",
 )

@@ -1,5 +1,6 @@
 """The forecast, with its chart."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
@@ -9,18 +10,20 @@ from django.utils import timezone
 
 from esoapp.accounting.base.calendar import accounting_month, financial_year, months_after
 from esoapp.messages import uk_date
+from esoapp.register.queries.features import is_shown
 from esoapp.register.store.company import company
-from esoapp.reports.base.definition import Query
+from esoapp.register.store.entity_limit import is_limited
+from esoapp.reports.base.definition import Query, Report
 from esoapp.reports.base.periods import periods
 from esoapp.reports.catalogue import build_report
 from esoapp.reports.definitions.forecast import ASSUMPTIONS, FORECAST
 from esoapp.reports.engine.throttle import cached_and_throttled, lines_to_load
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.grid import GridCell, grid_of
-from esoapp.web.common.links import url_with_parameters
+from esoapp.web.common.links import link, url_with_parameters
 from esoapp.web.reports.downloads import job_form
 from esoapp.web.reports.forecast.chart import columns
-from esoapp.web.reports.form import ReportForm
+from esoapp.web.reports.form import ReportForm, report_link, report_parameters
 from esoapp.web.reports.own_pages import respond
 from esoapp.web.reports.printing import can_show_all, rows_asked_for
 
@@ -52,11 +55,7 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
         grid = grid_of(FORECAST.title, [found.report.fields[place] for place in kept], rows)
         totals = [GridCell("Total"), *grid.rows[-1][1:]] if found.page.total > 1 else []
         whole = not query.by and len(found.page.rows) == found.page.total
-        charted = (
-            [(row[0], row[3], row[4]) for row in found.page.rows]
-            if whole
-            else _by_period(replace(query, by=()))
-        )
+        charted = _charted(found.report, found.page.rows) if whole else _by_period(replace(query, by=()))
         labels = [_label(start, query.period, year_end.in_weeks) for start, _, _ in charted]
         return {
             "report": found.report,
@@ -66,6 +65,10 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
             "grid": replace(grid, rows=grid.rows[:-1], totals=totals),
             "totals": dict(zip(names, sums, strict=True)),
             "compared": compared,
+            "budgeting": not is_limited(),
+            "has_budgets": is_shown(["budgets"]),
+            "save_budget": link("save_budget", **report_parameters(FORECAST.name, query)),
+            "planned_working": report_link("forecast_planned", replace(query, by=(), options=())),
             "chart": columns(
                 labels, [each[1] for each in charted], [each[2] for each in charted if compared]
             ),
@@ -79,10 +82,20 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
 
 @cached_and_throttled
 def _by_period(query: Query) -> list[tuple[date, int, int]]:
-    """Each period's first day, its expense, and its expense on the current estimates."""
+    report = build_report(FORECAST.name, query)
+    return _charted(report, report.rows)
+
+
+def _charted(report: Report, rows: Iterable[Sequence[Any]]) -> list[tuple[date, int, int]]:
+    """Each period's first day, its expense, and its expense on the current estimates, with any planned grants."""
+    names = [field.name for field in report.fields]
     return [
-        (start, expense, current)
-        for start, _, _, expense, current, *_ in build_report(FORECAST.name, query).rows
+        (
+            row["period_start"],
+            row["expense"] + row.get("planned", 0),
+            row["current_estimates"] + row.get("planned", 0),
+        )
+        for row in (dict(zip(names, cells, strict=True)) for cells in rows)
     ]
 
 

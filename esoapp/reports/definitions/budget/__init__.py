@@ -1,0 +1,1 @@
+"""Planned grants in the forecast, and saved budgets against the actual charge."""
