@@ -52,6 +52,8 @@ from esoapp.models.evidence import AttachmentContent as AttachmentContent
 from esoapp.models.evidence import ReconciliationUpload as ReconciliationUpload
 from esoapp.models.group import Entity as Entity
 from esoapp.models.group import ExchangeRate as ExchangeRate
+from esoapp.models.hmrc import HmrcFiling as HmrcFiling
+from esoapp.models.hmrc import SchemeLimit as SchemeLimit
 from esoapp.models.identity import Grant as Grant
 from esoapp.models.identity import Holder as Holder
 from esoapp.models.identity import Segment as Segment

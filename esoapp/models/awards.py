@@ -22,6 +22,8 @@ class GrantTerms(Fact):
     dividends_as = models.TextField(default="shares")
     holding_months = models.IntegerField(null=True)
     tax_market_value = AmountField(null=True)
+    unrestricted_value = AmountField(null=True)
+    hmrc_reference = models.TextField(null=True)
     employer_nic = models.TextField(null=True)
     cash_alternative = RatioField(null=True)
     plan = models.TextField(null=True)
@@ -77,11 +79,15 @@ class Line(Fact):
 
 
 class HolderDetails(Fact):
-    """A holder's name, and whether they are key management."""
+    """A holder's name, whether they are key management, and what HMRC knows them by."""
 
     holder = models.ForeignKey(Holder, models.PROTECT, related_name="+")
     name = models.TextField(null=True)
     key_management = models.BooleanField()
+    first_name = models.TextField(null=True)
+    second_name = models.TextField(null=True)
+    last_name = models.TextField(null=True)
+    ni_number = models.TextField(null=True)
 
     class Meta(Fact.Meta):
         constraints = [models.UniqueConstraint(fields=["holder"], condition=IS_CURRENT, name="one_holder")]

@@ -30,6 +30,8 @@ class Exercise(Fact):
     quantity = models.BigIntegerField()
     share_price = AmountField(null=True)
     taxable_gain = AmountField(null=True)
+    sold = models.BooleanField(null=True)
+    restrictions_disregarded = models.BooleanField(null=True)
     withheld = models.BigIntegerField(null=True)
     taken_as = models.TextField(null=True)
     satisfied_from = models.TextField(null=True)
@@ -62,6 +64,7 @@ class TaxEvent(Fact):
 
     date = models.DateField()
     event = models.TextField()
+    cause = models.TextField(null=True)
     grant = models.ForeignKey(Grant, models.PROTECT, related_name="+", null=True)
     holder = models.ForeignKey(Holder, models.PROTECT, related_name="+", null=True)
 
