@@ -91,6 +91,21 @@ SETTINGS = (
         default=False,
     ),
     Column(
+        "listed",
+        Kind.CHOICE,
+        "The shares are listed",
+        "On a recognised stock exchange, which AIM is not.",
+        choices={"yes": "Yes", "no": "No"},
+    ),
+    Column("paye_reference", Kind.TEXT, "PAYE reference", "For HMRC's annual return, such as 123/AB456."),
+    Column(
+        "address",
+        Kind.TEXT,
+        "Registered address",
+        "For HMRC's annual return, with a comma between lines and the postcode last.",
+    ),
+    Column("company_number", Kind.TEXT, "Company number", "For HMRC's annual return."),
+    Column(
         "parent_entity",
         Kind.TEXT,
         "Parent entity",
