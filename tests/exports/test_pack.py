@@ -57,7 +57,10 @@ def test_the_command_writes_every_report_down_to_the_line_with_checksums(book, t
     ]
     assert [(row["holder"], row["debit"]) for row in charged] == [("'=E2", "2400.00"), ("E1", "1200.00")]
     usual = [name for name, report in REPORTS.items() if not report.shown_with]
-    assert {name for name in usual if f"schedules/{name}.csv" not in files} <= {"forecast"}
+    assert {name for name in usual if f"schedules/{name}.csv" not in files} == set()
+    assert [row["expense"] for row in rows(files["schedules/forecast.csv"])] == ["3600.00", *["0.00"] * 4]
+    posted = rows(files["ledger/netsuite/journal-netsuite-2022-01-01-to-2022-12-31.csv"])
+    assert [row["Debit"] for row in posted].count("300.00") == 12
     assert "schedules/own_shares.csv" not in files
     assert [name for name in files if "NOT-MADE" in name] == []
     settings = {row["setting"]: (row["value"], row["origin"]) for row in rows(files["policies/settings.csv"])}

@@ -16,14 +16,20 @@ from esoapp.importing.files.paths import files_at
 from esoapp.importing.pipeline.run import import_files, read_files
 from esoapp.models import HolderDetails
 from esoapp.problems import Refused
+from esoapp.register.commands.execution import execute
 from esoapp.register.schema.definitions import Kind, Rows
 from esoapp.register.schema.formatting import cell_text
-from esoapp.register.store.changes import dry_run
+from esoapp.register.store.changes import dry_run, latest_change
 from esoapp.register.tables import TABLES
 from esoapp.register.tables.awards import AWARDS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
 from esoapp.register.tables.valuations import ENGINE_VALUES
 from esoapp.register.writing.operations import record
+from esoapp.valuation.engines.dispatch import price
+from esoapp.valuation.inputs.builder import InputBuilder
+from esoapp.valuation.inputs.records import ValuationRecords
+from esoapp.valuation.runs.storage import StoreValues, WorkResult
+from esoapp.valuation.runs.work_items import work_items
 from tests.importing import support
 from tests.support import author, enter, report_rows
 
@@ -128,6 +134,31 @@ def test_calculated_values_travel_without_displacing_others(tmp_path):
     before, after = through_export(tmp_path / "book", fill, look)
     assert before == after == ({"plain": "200.00", "own": "700.00", "outside": "500.00"}, 1)
     assert "Calculated by esoapp" in (tmp_path / "book/valuations.csv").read_text()
+
+
+@both_forms
+def test_calculated_values_keep_the_inputs_that_the_note_gives(tmp_path, name):
+    def fill():
+        enter(
+            awards="grant,holder,grant_date,vest_date,expiry_date,quantity,exercise_price\n"
+            "G,E1,2021-01-01,2024-01-01,2031-01-01,100,9",
+            prices="date,close\n2021-01-01,10.25",
+            assumptions="date,model,volatility,rate_curve,dividend_yield,expected_term\n"
+            "2021-01-01,black_scholes,32.5%,1:3%;5:4%,2%,5",
+        )
+        as_of = latest_change()
+        (item,) = work_items(as_of, ["G"], again=False, on=None)
+        inputs = item.bases(InputBuilder(ValuationRecords(as_of, ["G"])))
+        execute(StoreValues([[WorkResult.of(item, list(map(price, inputs)))]], as_of), author())
+
+    def look():
+        return report_rows("disclosure", "2021-01-01", "2021-12-31")
+
+    before, after = through_export(tmp_path / name, fill, look)
+    assert after == before
+    (row,) = report_rows("valuations")
+    given = [float(row[name]) for name in ("spot", "volatility", "rate", "dividend_yield", "expected_term")]
+    assert (row["origin"], row["model"], given) == ("outside", "Black-Scholes", [10.25, 0.325, 0.04, 0.02, 5])
 
 
 def test_a_table_too_long_for_a_sheet_runs_on(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import IO
@@ -30,6 +31,8 @@ from esoapp.register.tables.narrative import NOTE_WORDING
 from esoapp.register.tables.opening_balances import COMPARATIVES
 from esoapp.register.tables.valuations import VALUATIONS
 from esoapp.reports.engine.labels import CURRENT_LABELS
+from esoapp.reports.ledger_files import journal_postings, laid_out
+from esoapp.reports.ledger_files.packages import LAYOUTS
 from esoapp.reports.pages.memos import memo_documents
 from esoapp.reports.writers.delimited import csv_chunks
 
@@ -62,6 +65,7 @@ def write_pack(
         pack = _Pack(archive, scope)
         steps: list[tuple[str, Callable[[], None]]] = [
             *((f"Writing {each.file}", partial(pack.schedule, each)) for each in schedules(scope)),
+            ("Writing the ledger files", pack.ledger_files),
             ("Writing the records", pack.facts),
             ("Writing the approvals", pack.review),
             ("Writing the valuation memos", pack.memos),
@@ -86,6 +90,9 @@ class _Pack:
     def schedule(self, schedule: PackSchedule) -> None:
         def chunks() -> Iterator[bytes]:
             report = schedule.build()
+            if schedule.query.start and schedule.query.start > self._scope.end:
+                # What is doubtful about later years is no warning about this period's figures.
+                report = replace(report, notes=(*report.notes, *report.warnings), warnings=())
             self.contents.warnings |= dict.fromkeys(report.warnings)
             self.contents.notes.setdefault(report.title, report.notes)
             return csv_chunks(report)
@@ -93,6 +100,25 @@ class _Pack:
         self._add(schedule.file, schedule.about, chunks)
         if schedule.report == _ESSENTIAL and (reasons := self.contents.not_made.get(schedule.file)):
             raise Refused(map(Problem, reasons))
+
+    def ledger_files(self) -> None:
+        """The monthly journal in each package's layout. A group's is by entity, as each keeps its own ledger."""
+        journal = next(each.query for each in schedules(self._scope) if each.report == "journal")
+        by = ("entity",) if self._scope.company.policies.parent_entity else ()
+        query = replace(journal, period="month", by=by)
+        try:
+            postings = journal_postings(query)
+            found = {name: laid_out(name, postings, query) for name in LAYOUTS}
+        except Refused as refusal:
+            self._not_made("ledger/journal.csv", refusal)
+            return
+        for layout, files in found.items():
+            for name, content in files.files.items():
+                self._archive.add(self._archive.free_name(f"ledger/{layout}", name), [content])
+        self.contents.made["ledger/"] = (
+            "Each month's journal, as files for accounting packages. They are made afresh with the pack, and are "
+            "not a record of what was posted."
+        )
 
     def facts(self) -> None:
         scope = self._scope
@@ -159,9 +185,12 @@ class _Pack:
         try:
             chunks = make()
         except Refused as refusal:
-            reasons = self.contents.not_made[name] = tuple(problem.with_place for problem in refusal.problems)
-            lines = [f"{name} could not be made.", "", *reasons, ""]
-            self._archive.add(f"{name.rpartition('.')[0]}.NOT-MADE.txt", ["\n".join(lines).encode()])
+            self._not_made(name, refusal)
         else:
             self._archive.add(name, chunks)
             self.contents.made[name] = about
+
+    def _not_made(self, name: str, refusal: Refused) -> None:
+        reasons = self.contents.not_made[name] = tuple(problem.with_place for problem in refusal.problems)
+        lines = [f"{name} could not be made.", "", *reasons, ""]
+        self._archive.add(f"{name.rpartition('.')[0]}.NOT-MADE.txt", ["\n".join(lines).encode()])

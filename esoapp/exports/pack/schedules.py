@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
+from esoapp.accounting.base.calendar import months_after
 from esoapp.exports.pack.scope import PackScope
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Kind
@@ -14,9 +16,11 @@ _USUAL_CUTS: dict[str, tuple[str, ...]] = {"entity": ("entity",), "line": ("gran
 _CUTS: dict[str, dict[str, tuple[str, ...]]] = {
     "expense": {"month": (), **_USUAL_CUTS},
     "journal": {"month": (), "cost_centre": ("entity", "cost_centre"), "grant": ("grant",), **_USUAL_CUTS},
+    "budget": {"month": (), "cost_centre": ("entity", "cost_centre")},
     "disclosure": {"plan": ("plan",)},
     "tax_return": {"line": _USUAL_CUTS["line"]},
 }
+_YEARS_FORECAST = 5
 _INCLUDED = [report for report in REPORTS.values() if report.in_audit_pack]
 # What the book cannot know, such as whether there was a loss.
 OPTIONS = {
@@ -49,3 +53,20 @@ def schedules(scope: PackScope) -> Iterator[PackSchedule]:
                 asked = replace(whole, by=groups, period="month" if cut == "month" else None)
                 about = f"The same, for each {cut.replace('_', ' ')}."
                 yield PackSchedule(f"schedules/{name}_by_{cut}.csv", about, name, asked)
+    yield from _forecasts(scope)
+
+
+def _forecasts(scope: PackScope) -> Iterator[PackSchedule]:
+    """The forecast is of the years after the period, from the same version of the book."""
+    start = scope.end + timedelta(days=1)
+    end = months_after(start, 12 * _YEARS_FORECAST, scope.company.year_end) - timedelta(days=1)
+    ahead = Query(start, end, "year", as_of=scope.as_of)
+    projected = replace(ahead, options=(("project_leavers", True),))
+    about = "The expense for each of the five years after the period, with holders leaving as estimated."
+    yield PackSchedule("schedules/forecast.csv", about, "forecast", projected)
+    by_entity = replace(projected, by=("entity",))
+    yield PackSchedule(
+        "schedules/forecast_by_entity.csv", "The same, for each entity.", "forecast", by_entity
+    )
+    if is_shown((working := REPORTS["forecast_planned"]).shown_with, scope.as_of):
+        yield PackSchedule(f"schedules/{working.name}.csv", working.help, working.name, ahead)

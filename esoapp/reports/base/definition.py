@@ -116,7 +116,7 @@ class Definition:
     # Raises `Refused`, naming every grant or date concerned, where a value, price or rate is lacking.
     build: Callable[[Query], Report]
     dated: bool = True
-    # False where it is not a report of the period, and so no evidence for an audit of it.
+    # False where the audit pack must not run it for the pack's own dates.
     in_audit_pack: bool = True
     # For an optional feature: the audit pack leaves it out until one of these tables has had a row.
     shown_with: tuple[str, ...] = ()

@@ -49,8 +49,17 @@ def ledger_files(layout_name: str, query: Query) -> LedgerFiles:
                 "A file for the ledger must balance, so it cannot hold only some of the journal's lines.",
             )
         )
+    return laid_out(layout_name, journal_postings(query), query)
+
+
+def journal_postings(query: Query) -> Journal:
+    """The journal's postings, which can be laid out for any number of packages."""
+    return cast(JournalRows, build_report("journal", query).rows).postings
+
+
+def laid_out(layout_name: str, postings: Journal, query: Query) -> LedgerFiles:
+    """The files that hold a query's postings in one package's layout."""
     layout = LAYOUTS[layout_name]
-    postings = cast(JournalRows, build_report("journal", query).rows).postings
     stem = f"journal-{layout_name}-{query.start}-to-{query.end}"
     parts = list(_parts(layout, postings)) or [("", [])]
     files = {}

@@ -5,9 +5,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from esoapp.models import Valuation
-from esoapp.register.tables.points import exact
-from esoapp.valuation.engines.option import Option
 from esoapp.valuation.inputs.definitions import ValuationInputs
+from esoapp.valuation.runs.stated_inputs import stated_inputs
 
 ID_BATCH_SIZE = 500
 _RATES = ("volatility", "dividend_yield", "rate", "exit_rate", "exercise_multiple")
@@ -61,20 +60,8 @@ def _supplied(fact: Valuation) -> ValueBasis | None:
 
 
 def _calculated(working: dict[str, Any]) -> ValueBasis:
-    """A curve counts as the one rate that equals it over the award's life."""
-    basis = ValuationInputs.of(working)
-    option = Option(basis.values)
-    values = option.values
-    inputs = {"share_price": exact(values["spot"])}
-    for name in _RATES:
-        if name in values:
-            inputs[name] = exact(values[name])
-        elif f"{name}_curve" in values:
-            inputs[name] = Fraction(option.flat(name, option.expected_term))
-    if "last_day" in values:
-        inputs["contractual_life"] = Fraction(option.term)
-    if "expected_life" in working["figures"]:
-        inputs["expected_life"] = Fraction(float(working["figures"]["expected_life"]))
+    basis, used = ValuationInputs.of(working), stated_inputs(working)
+    inputs = {item: used[column] for item, column in _SUPPLIED.items() if column in used}
     stated = basis.inputs.get("volatility") or basis.inputs.get("volatility_curve")
     # A source is the assumption's date and scope, and then the reason that was given for it.
     return ValueBasis(basis.model, inputs, True, stated.source.partition(": ")[2] if stated else "")

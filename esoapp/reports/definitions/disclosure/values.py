@@ -20,6 +20,7 @@ from esoapp.reports.definitions.disclosure.wording import DAYS_IN_A_YEAR, listed
 from esoapp.reports.engine.labels import HOW_TO_ASK
 from esoapp.reports.writers.text import figure
 from esoapp.valuation.inputs.labels import MODEL_LABELS
+from esoapp.valuation.runs.stated_inputs import model_in_accounts
 
 # By item: its description, and the column of an entry that holds it.
 INPUTS = {
@@ -31,12 +32,6 @@ INPUTS = {
     "rate": ("Risk-free interest rate", "percentage"),
     "exit_rate": ("Leavers each year after vesting", "percentage"),
     "exercise_multiple": ("Early exercise at this share of the exercise price", "percentage"),
-}
-# As accounts name them. Every other model is a simulation.
-_MODEL_NAMES = {
-    "free_share": "Share price, less any dividends forgone",
-    "black_scholes": "Black-Scholes",
-    "employee": "Lattice",
 }
 _NO_MODEL = "[not entered]"
 MAX_SOURCES = 3
@@ -150,7 +145,7 @@ def _model_name(basis: ValueBasis, corrected: bool) -> str:
     model = basis.model or ""
     if not basis.calculated:
         return model
-    return _MODEL_NAMES.get(model, "Monte Carlo") if corrected else MODEL_LABELS.get(model, model)
+    return model_in_accounts(model) if corrected else MODEL_LABELS.get(model, model)
 
 
 def _is_explained(scope: NoteScope) -> bool:
