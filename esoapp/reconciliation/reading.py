@@ -12,7 +12,14 @@ from esoapp.importing.files import Sheet, read_sheets
 from esoapp.importing.formats.holders.names import FIRST_NAME, SURNAME, join_names
 from esoapp.importing.formats.register.columns import REGISTER, date_in, register_header
 from esoapp.importing.sheets.body import Body
-from esoapp.importing.sheets.headings import Header, find_header, top_rows
+from esoapp.importing.sheets.headings import (
+    Header,
+    choice_keys,
+    columns_by_heading,
+    find_header,
+    read_heading,
+    top_rows,
+)
 from esoapp.importing.sheets.import_result import SheetReading
 from esoapp.importing.sheets.table import chosen_columns, read_table
 from esoapp.messages import Message, without_advice
@@ -128,6 +135,8 @@ def _header(
     header = find_header(rows, COLUMNS[kind], kind.value, chosen)
     header.settle_names()
     places = header.places
+    if kind is FileKind.TRIAL_BALANCE:
+        _settle_accounts(header, rows, chosen)
     if not places.keys() & set(_IDENTIFYING):
         return None
     if kind is FileKind.TRIAL_BALANCE:
@@ -143,6 +152,45 @@ def _header(
         # Its heading has a date in it.
         places["outstanding"] = register["outstanding"]
     return header if "outstanding" in places else None
+
+
+def _settle_accounts(
+    header: Header, rows: Mapping[int, list[str]], chosen: Mapping[str, ColumnOptions]
+) -> None:
+    """One ledger heads its names Account, beside Account code. Another gives its accounts no heading at all."""
+    places, keys = header.places, choice_keys(header.headings)
+    stated = {place for place, key in enumerate(keys) if key in chosen and chosen[key].column is not None}
+    free = [place for place in range(len(keys)) if place not in {*places.values(), *stated}]
+
+    def cells(place: int) -> list[str]:
+        return [
+            cell
+            for index, row in rows.items()
+            if index > header.index
+            for cell in row[place : place + 1]
+            if cell
+        ]
+
+    def codes(place: int) -> int:
+        return sum(any(map(str.isdigit, cell)) for cell in cells(place))
+
+    if not places.keys() & {"account", "account_name"}:
+        first = min(places.values(), default=0)
+        if unheaded := [
+            place for place in free if place < first and not header.headings[place] and cells(place)
+        ]:
+            places["account"] = max(unheaded, key=lambda place: len(cells(place)))
+    elif (
+        (named := places.get("account")) is not None
+        and named not in stated
+        and 2 * codes(named) < len(cells(named))
+    ):
+        claims = columns_by_heading(COLUMNS[FileKind.TRIAL_BALANCE], FileKind.TRIAL_BALANCE.value)
+        for place in free:
+            wanted = claims.get(read_heading(header.headings[place]).key, [])
+            if any(name == "account" for _, name in wanted) and codes(place) > codes(named):
+                places |= {"account": place, "account_name": named}
+                return
 
 
 def _read_sides(reading: SheetReading, readers: Mapping[int, ColumnReader], _: Body) -> None:

@@ -27,6 +27,10 @@ FIELDS = (
 )
 NOT_LISTED = Message("holder_not_listed", "The list does not have this holder, and the book has no leaver.")
 LEAVER_MISSING = Message("leaver_missing", "The list says that this holder has left, and the book does not.")
+LEAVES_LATER = Message(
+    "leaves_later",
+    "The list does not have this holder as current staff, and the book has them leaving later.",
+)
 STILL_EMPLOYED = Message("leaver_still_listed", "The book has a leaver, whom the list has as current staff.")
 OTHER_DATE = Message("leaving_date_differs", "The last day of service differs.")
 _CURRENT = (
@@ -125,9 +129,9 @@ def _precedence(entry: _Entry) -> tuple[bool, date]:
 
 def _disagreement(listed: _Entry | None, left: date | None, serving: bool, day: date) -> str:
     if listed is None:
-        return NOT_LISTED if serving else ""
+        return (LEAVES_LATER if left else NOT_LISTED) if serving else ""
     if listed.has_left and serving and not (left and listed.leaving):
-        return LEAVER_MISSING
+        return LEAVES_LATER if left else LEAVER_MISSING
     if left is None or (listed.started and listed.started > left):
         return ""
     if listed.leaving and listed.leaving != left and min(listed.leaving, left) <= day:

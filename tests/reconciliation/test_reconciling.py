@@ -138,6 +138,14 @@ def test_a_staff_list():
         assert differences(text, "holder") == expected, rows
 
 
+def test_a_holder_whom_the_book_has_leaving_later_is_not_said_to_have_no_leaver():
+    enter(leavers="date,holder\n2023-01-15,E2")
+    for row in ("", "E2,Left"):
+        assert differences(f"Staff no,Status\nE1,\n42,\n{row}", "left_in_book") == [
+            (date(2023, 1, 15), "leaves_later")
+        ]
+
+
 def test_a_staff_list_may_have_a_flag_for_those_who_are_active():
     assert differences("Staff no,Active\nE1,Y\nE2,N\n42.0,Y", "holder") == [("E2", "leaver_missing")]
 
@@ -150,6 +158,11 @@ def test_a_trial_balance_has_this_years_expense_and_the_whole_reserve():
         "Code,Balance\n910.0,-12600\n6420.0,3000",
         "Account,Balance\nOption reserve,(12600)\nStaff:Share option charge,3000",
         'Nominal code,Closing balance\n0910,"12,600.00 Cr"\n6420,1000.00 Dr\n6420,2000.00 Dr',
+        "Account Code,Account,Debit,Credit\n,Bank,9600,\n0910,Reserve,,12600\n6420,Charge,3000,\nTotal,,12600,12600",
+        "Account,Nominal code,Balance\nReserve,0910,-12600\nCharge,6420,3000",
+        "Account,Name,Code,Balance\n0910,Reserve,T9,-12600\n6420,Charge,T9,3000",
+        "Example plc,,\n,Debit,Credit\n0910 Reserve,,12600\n6420 Charge,3000,\nTOTAL,3000,12600",
+        ",,Debit,Credit\n,Option reserve,,12600\n,Share option charge,3000,\nTOTAL,,3000,12600",
     ]
     for text in cases:
         found = reconciled(text)

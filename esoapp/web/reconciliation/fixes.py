@@ -33,7 +33,7 @@ def fixes_for(difference: Difference, back: str) -> Iterator[GridCell]:
         left: date | None = cells.get("left_in_file")
         for text, kind in (("Record a leaver", "leaver"), ("Record a good leaver", "good-leaver")):
             yield fix(text, "new_event", kind, holder=holder, date=left and f"{left:%d/%m/%Y}")
-    elif is_kind("leaver_still_listed", "leaving_date_differs"):
+    elif is_kind("leaver_still_listed", "leaving_date_differs", "leaves_later"):
         leavers = current_facts(LEAVERS).filter(holder__reference=holder, date=cells["left_in_book"])
         for leaver in leavers.values_list("id", flat=True)[:1]:
             yield fix("Correct the leaver", "correct_fact", LEAVERS.name, leaver)
