@@ -12,6 +12,7 @@ from esoapp.models import Change
 from esoapp.register.schema.definitions import Kind, Table
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.records import all_records, field_path
+from esoapp.register.summaries.trail import summarised
 from esoapp.reports.writers.delimited import text_chunks
 
 _CHANGE = ("change", "by", "at", "reason", "source")
@@ -31,10 +32,16 @@ def _described(change: Change) -> list[str]:
 def changes_csv(changes: QuerySet[Change]) -> Iterator[bytes]:
     """Those changes of the audit trail, as CSV."""
     rows = (
-        [*_described(change), change.kind, escape_formula(change.summary), str(change.undoes_id or "")]
-        for change in changes.order_by("id").iterator()
+        [
+            *_described(change),
+            change.kind,
+            escape_formula(summary),
+            str(change.undoes_id or ""),
+            escape_formula(approver),
+        ]
+        for change, summary, approver in summarised(changes)
     )
-    return text_chunks([*_CHANGE, "kind", "summary", "undoes"], rows)
+    return text_chunks([*_CHANGE, "kind", "summary", "undoes", "approved_by"], rows)
 
 
 def facts_csv(table: Table, as_of: int) -> Iterator[bytes]:

@@ -16,9 +16,11 @@ from esoapp.models import Activity, Attachment, Change
 from esoapp.register.commands.records import (
     UndoChange,
 )
+from esoapp.register.loading.parts import id_list_sql
 from esoapp.register.queries.listing import paginate
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.summaries.changes import summary_of
+from esoapp.register.summaries.trail import summarised
 from esoapp.web.access.authors import author_of
 from esoapp.web.access.forms import UndoForm, posted, refusals_shown_on
 from esoapp.web.access.rules import Right, allow
@@ -45,13 +47,17 @@ class AuditSearchForm(forms.Form):
     start = CellField(Column("start", Kind.DATE, "From"))
     end = CellField(Column("end", Kind.DATE, "To"))
 
-    def narrow(self, entries: QuerySet[Any], *texts: str) -> QuerySet[Any]:
+    def narrow(self, entries: QuerySet[Any]) -> QuerySet[Any]:
         if not self.is_valid():
             return entries.none()
-        for word in self.cleaned_data["q"].split():
-            entries = entries.filter(Q(*((f"{text}__icontains", word) for text in texts), _connector=Q.OR))
         limits = {"at__date__gte": self.cleaned_data["start"], "at__date__lte": self.cleaned_data["end"]}
-        return entries.filter(**{lookup: day for lookup, day in limits.items() if day})
+        dated = entries.filter(**{lookup: day for lookup, day in limits.items() if day})
+        return self.matching(dated, self.cleaned_data["q"].split())
+
+    def matching(self, entries: QuerySet[Any], words: list[str]) -> QuerySet[Any]:
+        for word in words:
+            entries = entries.filter(Q(author__icontains=word) | Q(summary__icontains=word))
+        return entries
 
 
 class ChangeSearchForm(AuditSearchForm):
@@ -66,9 +72,20 @@ class ChangeSearchForm(AuditSearchForm):
         self.is_valid()
         return RecordSearch(*(self.cleaned_data.get(name, "") for name in ("holder", "grant", "value")))
 
-    def narrow(self, entries: QuerySet[Any], *texts: str) -> QuerySet[Any]:
-        found = super().narrow(entries, *texts)
-        return found.filter(search.changes()) if (search := self.records()) else found
+    def matching(self, entries: QuerySet[Any], words: list[str]) -> QuerySet[Any]:
+        found = entries.filter(search.changes()) if (search := self.records()) else entries
+        if not words:
+            return found
+        # The summary that the page shows is not stored with the change, so the database cannot search it.
+        texts = (
+            (
+                each.pk,
+                " ".join((summary, approver, each.author, each.summary, each.reason, each.source)).casefold(),
+            )
+            for each, summary, approver in summarised(found)
+        )
+        wanted = {number for number, text in texts if all(word.casefold() in text for word in words)}
+        return entries.filter(pk__in=id_list_sql(wanted))
 
 
 @allow(Right.READ)
@@ -77,9 +94,9 @@ def audit_trail(request: HttpRequest) -> HttpResponseBase:
     tab = request.GET.get("show", "")
     form = (AuditSearchForm if tab in _KINDS else ChangeSearchForm)(request.GET)
     if tab in _KINDS:
-        entries = form.narrow(Activity.objects.filter(kind__in=_KINDS[tab]), "author", "summary")
+        entries = form.narrow(Activity.objects.filter(kind__in=_KINDS[tab]))
     else:
-        tab, entries = "changes", form.narrow(Change.objects.all(), "author", "summary", "reason", "source")
+        tab, entries = "changes", form.narrow(Change.objects.all())
     if (kind := query_parameter(request, "format")) and form.is_valid():
         return report_download(trail_report(TABS[tab], entries), f"audit-trail-{tab}", kind)
     page = paginate(entries.order_by("-id"), page_number(request))
