@@ -3,7 +3,15 @@
 import subprocess
 import sys
 
-BENCHMARKS = ("pricing_lattice", "pricing_simulation", "calculator", "scale", "workers", "companies")
+BENCHMARKS = (
+    "pricing_lattice",
+    "pricing_simulation",
+    "calculator",
+    "downloads",
+    "scale",
+    "workers",
+    "companies",
+)
 
 if __name__ == "__main__":
     names = sys.argv[1:] or BENCHMARKS

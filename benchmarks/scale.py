@@ -24,7 +24,7 @@ PAGE_SECONDS = 0.2
 MAX_GROWTH = 12
 # These have a goal only for memory.
 _OTHER_REPORTS = ("tax", "journal", "movements", "dilution", "disclosure")
-_NOT_INHERITED = ("DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITEBYTECODE")
+NOT_INHERITED = ("DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITEBYTECODE")
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def one_book(book: str, lines: int, url: str, closes: int) -> list[Timing]:
         with ProcessPoolExecutor(1) as apart:
             insert, read = apart.submit(bare_times, url, folder, lines).result()
         print(f"  Bare insert {insert:.2f} s, bare read {read:.2f} s")
-        inherited = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
+        inherited = {name: value for name, value in os.environ.items() if name not in NOT_INHERITED}
         site = Site(
             inherited | {"ESOAPP_HOME": str(folder / "home")} | ({"DATABASE_URL": url} if url else {})
         )

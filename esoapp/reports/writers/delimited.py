@@ -4,11 +4,13 @@ import codecs
 import csv
 import io
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
+from typing import Any
 
+from esoapp.batching import batched
 from esoapp.csv_text import escape_formula
 from esoapp.reports.base.definition import Cell, Report
-from esoapp.reports.writers.text import plain_formatter
+from esoapp.reports.writers.text import formatted_column, plain_formatter
 
 _ROWS_IN_A_CHUNK = 2000
 
@@ -18,10 +20,12 @@ def csv_chunks(report: Report) -> Iterator[bytes]:
     spellers = [
         escape_formula if field.cell is Cell.TEXT else plain_formatter(field) for field in report.fields
     ]
-    rows = (
-        ["" if cell is None else spell(cell) for spell, cell in zip(spellers, row, strict=True)]
-        for row in report.rows
-    )
+
+    def formatted(rows: Sequence[Sequence[Any]]) -> Iterator[Sequence[str]]:
+        columns = zip(zip(*rows, strict=True), spellers, strict=True)
+        return zip(*(formatted_column(cells, spell, "") for cells, spell in columns), strict=True)
+
+    rows = chain.from_iterable(map(formatted, batched(report.rows, _ROWS_IN_A_CHUNK)))
     return text_chunks([escape_formula(field.name) for field in report.fields], rows)
 
 

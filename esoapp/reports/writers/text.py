@@ -1,6 +1,6 @@
 """Cells as text: plainly for machines, and as accountants read them for people."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -32,6 +32,12 @@ def plain_formatter(field: Field) -> Callable[[Any], str]:
     if field.cell in (Cell.PRICE, Cell.PROPORTION, Cell.NUMBER):
         return lambda value: plain(decimal(value))
     return str
+
+
+def formatted_column(cells: Sequence[Any], spell: Callable[[Any], str], blank: str) -> list[str]:
+    """A column's cells as text. Most columns repeat themselves, so each distinct cell is formatted once."""
+    spelt = {cell: blank if cell is None else spell(cell) for cell in set(cells)}
+    return [*map(spelt.__getitem__, cells)]
 
 
 def figure(number: Decimal, min_places: int, max_places: int) -> str:
@@ -69,27 +75,37 @@ def is_figure(field: Field) -> bool:
     return field.cell not in (Cell.TEXT, Cell.DATE, Cell.LABEL)
 
 
-def totals(report: Report) -> list[Any] | None:
-    """The total row: a cell for each field, or None if nothing is totalled.
+class RunningTotals:
+    """The total row, added up as the rows go by. Balances are of the first or last period."""
 
-    Balances are of the first or last period.
-    """
-    summed = [
-        (place, field.total) for place, field in enumerate(report.fields) if field.total is not Total.NONE
-    ]
-    if not summed:
-        return None
-    names = [field.name for field in report.fields]
-    period = names.index("period_end") if "period_end" in names else None
-    sums: list[Any] = [None if field.total is Total.NONE else 0 for field in report.fields]
-    first = current = None
-    for row in report.rows:
-        this = None if period is None else row[period]
-        first = first or this
-        for place, total in summed:
-            if total is Total.CLOSING and this != current:
-                sums[place] = 0
-            if row[place] is not None and (total is not Total.OPENING or this == first):
-                sums[place] += row[place]
-        current = this
-    return sums
+    def __init__(self, fields: Sequence[Field]) -> None:
+        self._summed = [
+            (place, field.total) for place, field in enumerate(fields) if field.total is not Total.NONE
+        ]
+        self._period = next((place for place, field in enumerate(fields) if field.name == "period_end"), None)
+        self._sums: list[Any] = [None if field.total is Total.NONE else 0 for field in fields]
+        self._first = self._current = None
+
+    def add(self, rows: Iterable[Sequence[Any]]) -> None:
+        sums = self._sums
+        for row in rows if self._summed else ():
+            this = None if self._period is None else row[self._period]
+            self._first = self._first or this
+            for place, total in self._summed:
+                if total is Total.CLOSING and this != self._current:
+                    sums[place] = 0
+                if row[place] is not None and (total is not Total.OPENING or this == self._first):
+                    sums[place] += row[place]
+            self._current = this
+
+    @property
+    def row(self) -> list[Any] | None:
+        """A cell for each field, or None if nothing is totalled."""
+        return self._sums if self._summed else None
+
+
+def totals(report: Report) -> list[Any] | None:
+    """A report's total row: a cell for each field, or None if nothing is totalled."""
+    running = RunningTotals(report.fields)
+    running.add(report.rows)
+    return running.row

@@ -2,16 +2,24 @@
 
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
+from functools import partial
+from itertools import islice
+from pathlib import Path
 from typing import IO, Any
 
 from esoapp.drafts import using_temporary_folder
 from esoapp.reports.base.definition import Cell, Field, Report
-from esoapp.reports.writers.text import is_figure, totals
+from esoapp.reports.writers.text import RunningTotals, formatted_column, is_figure
 
 SHEET_ROWS = 1_048_576
 _HEADER_ROW = 2
+# One row is left for the total.
+_ROWS_ON_A_SHEET = SHEET_ROWS - _HEADER_ROW - 2
+_ROWS_AT_ONCE = 2000
+_DAY_NIL = date(1899, 12, 30).toordinal()
 _A4 = 9
 _FORMATS = {
     Cell.TEXT: "@",
@@ -31,12 +39,12 @@ def new_workbook(file: IO[bytes]) -> Iterator[Any]:
 
     Each sheet's rows must be written in order. They wait on disk, and none is left there after an error.
     """
-    import xlsxwriter
+    from esoapp.reports.writers.bulk_rows import BulkWorkbook
 
     with using_temporary_folder(), tempfile.TemporaryDirectory(prefix="esoapp-") as folder:
-        options = {"constant_memory": True, "use_zip64": True, "tmpdir": folder}
-        with xlsxwriter.Workbook(file, options) as workbook:
+        with BulkWorkbook(Path(folder)) as workbook:
             yield workbook
+        workbook.save(file)
 
 
 def workbook_chunks(report: Report) -> Iterator[bytes]:
@@ -60,20 +68,26 @@ def cell_style(workbook: Any, cell: Cell, **more: Any) -> Any:
 
 def add_report(workbook: Any, report: Report) -> None:
     """Writes a report into a workbook. Rows that one sheet cannot hold run on to another."""
-    styles = [cell_style(workbook, field.cell) for field in report.fields]
-    caption = report.caption.text if report.caption else ""
-    sheet, line, count = add_sheet(workbook, report.title, report.fields, caption), _HEADER_ROW + 1, 0
-    for row in report.rows:
-        if line == SHEET_ROWS - 1:
-            sheet, line = add_sheet(workbook, report.title, report.fields, caption), _HEADER_ROW + 1
-        _write_row(sheet, line, report.fields, row, styles)
-        line, count = line + 1, count + 1
-    if count > 1 and (sums := totals(report)):
-        total = {"bold": True, "top": 1}
-        styles = [cell_style(workbook, f.cell, **total) for f in report.fields]
-        _write_row(sheet, line, report.fields, sums, styles)
-        if sums[0] is None:
-            sheet.write_string(line, 0, "Total", styles[0])
+    from esoapp.reports.writers.bulk_rows import text_cell
+
+    fields, caption = report.fields, report.caption.text if report.caption else ""
+    kinds = [field.cell for field in fields]
+    styles = [cell_style(workbook, kind, **more) for more in ({}, {"bold": True, "top": 1}) for kind in kinds]
+
+    def new_sheet() -> Any:
+        return workbook.bulk_rows(add_sheet(workbook, report.title, fields, caption), _HEADER_ROW + 1, styles)
+
+    sheet, sums, count, rows = new_sheet(), RunningTotals(fields), 0, iter(report.rows)
+    while some := [*islice(rows, min(_ROWS_AT_ONCE, _ROWS_ON_A_SHEET - count % _ROWS_ON_A_SHEET))]:
+        if sheet.count == _ROWS_ON_A_SHEET:
+            sheet = new_sheet()
+        sheet.add([*map(_column, fields, zip(*some, strict=True), sheet.styles)])
+        sums.add(some)
+        count += len(some)
+    if count > 1 and sums.row:
+        bold = sheet.styles[len(fields) :]
+        first, *others = map(_column, fields, zip(sums.row), bold)
+        sheet.add([[text_cell(bold[0], "Total")] if sums.row[0] is None else first, *others])
     if remarks := [*report.warnings, *report.notes]:
         notes = workbook.add_worksheet(_sheet_name(workbook, "Notes"))
         notes.set_column(0, 0, 120)
@@ -108,15 +122,22 @@ def _sheet_name(workbook: Any, title: str) -> str:
     return next(name for name in names if name.lower() not in taken)
 
 
-def _write_row(
-    sheet: Any, line: int, fields: Sequence[Field], row: Sequence[Any], styles: Sequence[Any]
-) -> None:
-    for place, (field, cell, style) in enumerate(zip(fields, row, styles, strict=True)):
-        if cell is None:
-            sheet.write_blank(line, place, None, style)
-        elif field.cell is Cell.TEXT:
-            sheet.write_string(line, place, cell, style)
-        elif field.cell is Cell.DATE:
-            sheet.write_datetime(line, place, cell, style)
-        else:
-            sheet.write_number(line, place, cell / 100 if field.cell is Cell.MONEY else float(cell), style)
+def date_serial(day: Any) -> Any:
+    """The spreadsheet's serial number for a date's ordinal, or for an array of them."""
+    return day - _DAY_NIL
+
+
+def as_number(kind: Cell) -> Callable[[Any], float]:
+    """The function that turns a cell of that kind, other than text, into the number that a spreadsheet holds."""
+    if kind is Cell.DATE:
+        return lambda day: float(date_serial(day.toordinal()))
+    return (lambda pennies: float(pennies / 100)) if kind is Cell.MONEY else float
+
+
+def _column(field: Field, cells: Sequence[Any], style: int) -> list[str]:
+    from esoapp.reports.writers.bulk_rows import blank_cell, number_cell, text_cell
+
+    if field.cell is Cell.TEXT:
+        return formatted_column(cells, partial(text_cell, style), blank_cell(style))
+    number = as_number(field.cell)
+    return formatted_column(cells, lambda cell: number_cell(style, number(cell)), blank_cell(style))

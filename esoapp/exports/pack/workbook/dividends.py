@@ -8,10 +8,10 @@ import numpy as np
 from esoapp.accounting.awards.dividends import dividend_history
 from esoapp.accounting.book.book import Book
 from esoapp.exports.pack.workbook.formulas import ABS, IF, INT, ROUND, Formula, cell, nudged, to_the_penny
-from esoapp.exports.pack.workbook.sheets import INPUT_COLOUR, LineBatch, SheetColumn, SheetLayout, date_serial
+from esoapp.exports.pack.workbook.sheets import INPUT_COLOUR, LineBatch, SheetColumn, SheetLayout
 from esoapp.reports.base.definition import Cell, Field, Report
 from esoapp.reports.definitions.dividends import CASH, STATED
-from esoapp.reports.writers.workbook import add_sheet, cell_style
+from esoapp.reports.writers.workbook import add_sheet, cell_style, date_serial
 
 _HISTORY = (
     Field("date", Cell.DATE, "Ex-dividend date"),

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from esoapp.exports.pack.workbook.sheets import INPUT_COLOUR, WrittenColumns, date_serial
+from esoapp.exports.pack.workbook.sheets import INPUT_COLOUR, WrittenColumns
 from esoapp.reports.base.definition import Cell, Field
-from esoapp.reports.writers.workbook import add_sheet, cell_style
+from esoapp.reports.writers.workbook import add_sheet, cell_style, date_serial
 
 FIRST_ROW = 4
 

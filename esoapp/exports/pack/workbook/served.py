@@ -11,9 +11,10 @@ from esoapp.accounting.base.days import NEVER
 from esoapp.accounting.base.policies import Spreading
 from esoapp.accounting.positions import Positions
 from esoapp.exports.pack.workbook.formulas import DAY, EOMONTH, IF, MONTH, OR, YEAR, Formula, cell, named
-from esoapp.exports.pack.workbook.sheets import LineBatch, SheetColumn, date_serial
+from esoapp.exports.pack.workbook.sheets import LineBatch, SheetColumn
 from esoapp.reports.base.definition import Cell, Field
 from esoapp.reports.definitions.expense_working import column_prefix
+from esoapp.reports.writers.workbook import date_serial
 
 _DATES = {
     "service_from": "Service from",

@@ -3,22 +3,23 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
-from esoapp.batching import batched
 from esoapp.exports.pack.workbook.formulas import Formula
 from esoapp.reports.base.definition import Cell, Field, Report
-from esoapp.reports.writers.workbook import SHEET_ROWS, add_sheet, cell_style
+from esoapp.reports.writers.bulk_rows import blank_cell, formula_template, number_cell, text_cell
+from esoapp.reports.writers.text import formatted_column
+from esoapp.reports.writers.workbook import SHEET_ROWS, add_sheet, as_number, cell_style
 
 INPUT_COLOUR = "#1F4E9E"
 _HEADER_ROW = 2
 LINES_ON_A_SHEET = SHEET_ROWS - _HEADER_ROW - 1
 ROW_BATCH_SIZE = 2000
-_DAY_NIL = date(1899, 12, 30).toordinal()
 
 
 @dataclass(frozen=True)
@@ -64,22 +65,18 @@ class WrittenColumns:
     pennies: dict[str, int] = field(default_factory=lambda: defaultdict(int))
 
 
-def date_serial(day: Any) -> Any:
-    """The spreadsheet's serial number for a date's ordinal, or for an array of them."""
-    return day - _DAY_NIL
-
-
 def _held(kind: Cell, cells: Sequence[Any]) -> list[Any]:
     if kind is Cell.TEXT:
         return list(cells)
-    convert: Callable[[Any], float] = float
-    if kind in (Cell.DATE, Cell.MONEY):
-        convert = (lambda day: date_serial(day.toordinal())) if kind is Cell.DATE else (lambda p: p / 100)
+    convert = as_number(kind)
     return [None if each is None else convert(each) for each in cells]
 
 
-def _batches(layout: SheetLayout) -> Iterator[LineBatch]:
-    for some in batched(layout.report.rows, ROW_BATCH_SIZE):
+def _batches(layout: SheetLayout, lines_on_a_sheet: int) -> Iterator[LineBatch]:
+    """No batch runs over the end of a sheet."""
+    rows, count = iter(layout.report.rows), 0
+    while some := [*islice(rows, min(ROW_BATCH_SIZE, lines_on_a_sheet - count % lines_on_a_sheet))]:
+        count += len(some)
         columns = zip(layout.report.fields, zip(*some, strict=True), strict=True)
         batch = LineBatch({each.name: _held(each.cell, cells) for each, cells in columns})
         layout.complete(batch)
@@ -112,17 +109,17 @@ class LineSheets:
         self._letters = {column.field.name: xl_col_to_name(place) for place, column in enumerate(columns)}
         places = {name: f"{letter}#" for name, letter in self._letters.items()}
         self._formulas = [c.formula.text.format(**places) if c.formula else "" for c in columns]
-        self._styles = [self._style(column.field.cell, given=False) for column in columns]
-        self._input_styles = [self._style(column.field.cell, given=True) for column in columns]
-        self._written, self._sheet, self._count = WrittenColumns(), self._new_sheet(), 0
+        self._styles = [self._style(c.field.cell, given=given) for given in (False, True) for c in columns]
+        self._written, self._rows = WrittenColumns(), self._new_sheet()
 
     def write(self) -> WrittenColumns:
         columns = self._layout.columns
-        for batch in _batches(self._layout):
+        for batch in _batches(self._layout, self._most):
+            if self._rows.count == self._most:
+                self._end_sheet()
+                self._rows = self._new_sheet()
             live = _calculate(columns, batch)
-            cells = zip(*(batch.cells[column.field.name] for column in columns), strict=True)
-            for row, has_formula in zip(cells, zip(*live, strict=True), strict=True):
-                self._write_row(row, has_formula)
+            self._rows.add([self._column(place, batch, here) for place, here in enumerate(live)])
             for name in (c.field.name for c in columns if c.formula and c.field.cell is Cell.MONEY):
                 self._written.pennies[name] += int(np.rint(batch.numbers(name) * 100).astype(np.int64).sum())
         self._end_sheet()
@@ -140,26 +137,31 @@ class LineSheets:
         # So many columns cannot be read on one page's width.
         sheet.fit_to_pages(-(-len(fields) // 12), 0)
         sheet.repeat_columns(0, 2)
-        return sheet
+        return self._workbook.bulk_rows(sheet, _HEADER_ROW + 1, self._styles)
 
-    def _write_row(self, row: Sequence[Any], has_formula: Sequence[bool]) -> None:
-        if self._count == self._most:
-            self._end_sheet()
-            self._sheet, self._count = self._new_sheet(), 0
-        self._count += 1
-        sheet, line = self._sheet, _HEADER_ROW + self._count
-        number = str(line + 1)
-        for place, value in enumerate(row):
-            if has_formula[place]:
-                formula = self._formulas[place].replace("#", number)
-                sheet.write_formula(line, place, formula, self._styles[place], value)
-            elif isinstance(value, str):
-                sheet.write_string(line, place, value, self._styles[place])
-            elif value is not None:
-                sheet.write_number(line, place, value, self._input_styles[place])
+    def _column(self, place: int, batch: LineBatch, has_formula: Sequence[bool]) -> list[str]:
+        field, styles = self._layout.columns[place].field, self._rows.styles
+        cells, style, input_style = (
+            batch.cells[field.name],
+            styles[place],
+            styles[place + len(self._formulas)],
+        )
+        if field.cell is Cell.TEXT:
+            return formatted_column(cells, partial(text_cell, style), blank_cell(style))
+        if not any(has_formula):
+            return formatted_column(cells, partial(number_cell, input_style), blank_cell(style))
+        formula = formula_template(style, self._formulas[place]).format
+        return [
+            formula(row, cell)
+            if live
+            else blank_cell(style)
+            if cell is None
+            else number_cell(input_style, cell)
+            for row, cell, live in zip(self._rows.numbers(len(cells)), cells, has_formula, strict=True)
+        ]
 
     def _end_sheet(self) -> None:
-        first, last = _HEADER_ROW + 2, _HEADER_ROW + 1 + max(self._count, 1)
-        self._sheet.autofilter(_HEADER_ROW, 0, last - 1, len(self._letters) - 1)
+        first, last = _HEADER_ROW + 2, _HEADER_ROW + 1 + max(self._rows.count, 1)
+        self._rows.sheet.autofilter(_HEADER_ROW, 0, last - 1, len(self._letters) - 1)
         for name, letter in self._letters.items():
-            self._written.ranges[name].append(f"'{self._sheet.name}'!{letter}{first}:{letter}{last}")
+            self._written.ranges[name].append(f"'{self._rows.sheet.name}'!{letter}{first}:{letter}{last}")

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from typing import Any
 
 from esoapp.exports.pack.workbook.formulas import NUDGE
-from esoapp.exports.pack.workbook.sheets import INPUT_COLOUR, WrittenColumns, date_serial
+from esoapp.exports.pack.workbook.sheets import INPUT_COLOUR, WrittenColumns
 from esoapp.reports.base.definition import Cell
-from esoapp.reports.writers.workbook import cell_style
+from esoapp.reports.writers.workbook import cell_style, date_serial
 
 OPENING_DAY, CLOSING_DAY = "OpeningDate", "ClosingDate"
 _NOTES = (
