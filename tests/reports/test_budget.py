@@ -118,6 +118,7 @@ def test_a_budget_is_saved_compared_and_deleted(preparer):
     assert "nother budget has this name" in send(preparer, link("save_budget", **YEAR), budget="2022").text
     enter(awards=AWARDS + "G2,E2,LTIP,Design,share,2022-01-01,2024-12-31,4400,9")
     close_to("2022-01-31")
+    enter(budgets="budget,period_start,period_end,charge\nLater,2030-01-01,2030-12-31,5")
 
     def compared(end="2022-01-31", **asked):
         return [list(row.values())[2:] for row in report_rows("budget", "2022-01-01", end, **asked)]
@@ -142,4 +143,4 @@ def test_a_budget_is_saved_compared_and_deleted(preparer):
         compared(options=(("budget", "2202"),))
     assert "1 Jan 2022 to 31 Dec 2022" in preparer.get(link("budgets")).text
     assert send(preparer, link("delete_budget", budget="2022"), reason="Replaced").status_code == 302
-    assert compared() == []
+    assert compared() == [["", "1600.00", ""]]

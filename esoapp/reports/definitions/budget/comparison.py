@@ -24,7 +24,7 @@ from esoapp.reports.engine.schedule import PERIOD
 from esoapp.reports.engine.snapshots import SnapshotCache
 
 BUDGET_GROUPS = ("entity", "cost_centre")
-_NAME = Column("budget", Kind.TEXT, "Budget", "Its name. Blank means the one that was saved last.")
+_NAME = Column("budget", Kind.TEXT, "Budget", "Its name. Blank means the latest for these dates.")
 _FIELDS = (
     Field("budget", Cell.MONEY, "Budget", "The charge that it allows, with any planned grants.", Total.FLOW),
     Field("actual", Cell.MONEY, "Actual", "As in the expense report.", Total.FLOW),
@@ -61,6 +61,8 @@ def present_names(snapshots: SnapshotCache, day: date) -> NewNames:
 
 def _chosen(query: Query) -> SavedBudget | None:
     name, saved = query.option(_NAME.name), saved_budgets(query.change)
+    first, last = query.start or date.min, query.end or date.max
+    saved.sort(key=lambda each: each.end < first or each.start > last)
     found = next((each for each in saved if name in (None, each.name)), None)
     if name is not None and found is None:
         names = ", ".join(each.name for each in saved) or "none"
