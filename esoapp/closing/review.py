@@ -14,7 +14,12 @@ from esoapp.accounting.cost.unvalued import granted_without_value
 from esoapp.accounting.ledger.balances import MEASURES, Balances
 from esoapp.accounting.own_shares.pools import own_share_balances, uncovered_deliveries
 from esoapp.accounting.positions import positions
-from esoapp.accounting.tax.settlement_warnings import PriceUse, settlement_warnings, void_elections
+from esoapp.accounting.tax.settlement_warnings import (
+    PriceUse,
+    assumed_sip_values,
+    settlement_warnings,
+    void_elections,
+)
 from esoapp.accounting.warnings import stale_price, warnings
 from esoapp.closing.clawbacks import clawback_warnings
 from esoapp.closing.closed_periods import closed_periods
@@ -120,5 +125,6 @@ def _warnings(book: Book, worked: Balances, day: date, last: date | None, today:
     rows = np.flatnonzero((settled > (last.toordinal() if last else 0)) & (settled <= day.toordinal()))
     yield from (each.text for each in settlement_warnings(book, rows, PriceUse.JOURNAL))
     yield from (each.text for each in void_elections(position.state))
+    yield from (each.text for each in assumed_sip_values(position.state, last.toordinal() if last else 0))
     yield from stale_warnings(as_of=book.register.as_of)
     yield from (warning.text for warning in late_liability_warnings(book))

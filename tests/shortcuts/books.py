@@ -71,6 +71,8 @@ def complete_book(seed):
     if all(row["date"] != CHANGED for row in tables.get("dividends", ())):
         add("dividends", date=CHANGED, amount="0.25")
     add("clawbacks", date=date(2024, 6, 3), **of("Shares"), amount=100)
+    grant("Trust shares", instrument="share", scheme="sip", exercise_price=0, expiry_date="")
+    add("sip_withdrawals", date=date(2024, 6, 3), **of("Trust shares"), quantity=10, taxable_amount=100)
     add("moves", date=CHANGED, holder="Plain-A", entity="South")
     add("plans", plan="Main", window_months=6)
     add("valuations", date=GRANTED, grant="Plain", fair_value=2)

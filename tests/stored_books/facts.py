@@ -90,6 +90,8 @@ SECOND_YEAR = {
     "dividends": "date,amount\n2022-06-30,0.1",
     "clawbacks": "date,grant,holder,quantity\n2022-11-30,PSP,E2,20",
     "releases": "grant,withheld\nPSP,40%",
+    "awards": "grant,holder,grant_date,vest_months,quantity,fair_value,sip_shares\nSIP,E2,2022-06-30,3,40,7.25,free",
+    "sip_withdrawals": "date,grant,holder,quantity,taxable_amount\n2022-11-30,SIP,E2,20,150",
     "cancellations": "date,grant,holder,payment,fair_value\n2022-03-31,ENGINE,E4,1,2.75",
 }
 AFTER_REOPENING = {"exercises": "date,grant,holder,quantity,share_price\n2022-10-03,OPT,E2,250,7.6"}

@@ -60,11 +60,18 @@ class Assignments:
         return row, assignment, so_far - np.where(first, 0, np.roll(so_far, 1))
 
     def share(
-        self, book: Book, amounts: Ints, assignments: Ints, day: int, among: Sequence[Mask] = ()
+        self,
+        book: Book,
+        amounts: Ints,
+        assignments: Ints,
+        day: int,
+        among: Sequence[Mask] = (),
+        sole: Mask | None = None,
     ) -> Ints:
         """Each assignment's part of its line's amount, by the service up to the day. `assignments` has whole lines.
 
-        Only the assignments in one of `among` take a part: the first in which the line has any service.
+        Only the assignments in one of `among` take a part: the first in which the line has any service. One
+        that is marked in `sole` takes the whole.
         """
         first = run_starts(self.line[assignments])
         rows = np.flatnonzero(~(first & np.roll(first, -1)))
@@ -78,6 +85,9 @@ class Assignments:
                 ticks * chosen[assignment],
                 weight,
             )
+        if sole is not None:
+            whole = 1 * sole[assignment]
+            weight = np.where(sums(owner, whole, len(moved))[owner] > 0, whole, weight)
         served = Exact.of(running(weight, first), sums(owner, weight, len(moved))[owner])
         # Rounding the running total makes the parts add up to the penny.
         so_far = (Exact.of(amounts[rows]) * served).rounded(len(rows))

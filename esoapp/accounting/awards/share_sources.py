@@ -10,13 +10,15 @@ from esoapp.accounting.book.lines import breadth
 
 SOURCE_CODES = {source: code for code, source in enumerate(SatisfiedFrom)}
 NEW_ISSUE = SOURCE_CODES[SatisfiedFrom.NEW_ISSUE]
+# Bought with the holder's own pay, so that the company neither issues nor transfers them.
+MARKET = len(SOURCE_CODES)
 
 
 def line_sources(book: Book, lines: Ints, days: Ints) -> Ints:
     """The source for each line on its day, as one of `SOURCE_CODES`.
 
     The narrowest statement applies: a release's, then the plan's, then the company's. For a plan or the company, a
-    dated change takes over from its day.
+    dated change takes over from its day. SIP partnership shares come from the market unless a release says otherwise.
     """
     plans, changes, terms = book.register["plans"], book.register["share_sources"], book.lines.terms
     plan = terms["plan"][book.lines.terms_row[lines]]
@@ -32,6 +34,7 @@ def line_sources(book: Book, lines: Ints, days: Ints) -> Ints:
     source = _narrowed(source, lookup(of_plan, plan))
     for row in in_order[changed_plan[in_order] >= 0]:
         source[(plan == changed_plan[row]) & (days >= changes["date"][row])] = changed[row]
+    source[book.lines.says("sip_shares", "partnership")[lines]] = MARKET
 
     releases = book.register["releases"]
     if len(releases := releases.only(np.flatnonzero(releases.given("satisfied_from")))):

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from esoapp.accounting.awards.savings import has_savings, options_bought, payments_made
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import (
     BLANK,
@@ -64,6 +65,9 @@ def kept_on_leaving(state: AwardState, units: Ints, vest: Ints) -> Ints:
     if len(agreed):
         stated = StatedKeeping(book, np.unique(book.leaver[state.lines[agreed]]))
         kept[agreed] = stated.kept_of(state.lines[agreed], units[agreed])
+    if (saves := has_savings(book.lines, state.lines[rows])).any():
+        savers, rows = rows[saves], rows[~saves]
+        kept[savers] = _kept_by_savers(state.part(savers), units[savers])
     left, vest = state.left_on[rows], vest[rows]
     if len(book.estimates["vest_date"]):
         # The share served was settled on the day of leaving, by the vest date then expected.
@@ -73,6 +77,14 @@ def kept_on_leaving(state: AwardState, units: Ints, vest: Ints) -> Ints:
     served = book.day_count.served(state.start[rows], vest, left)
     kept[rows] = scale_rounding_down(units[rows], *served, state.market.base_units(left))
     return kept
+
+
+def _kept_by_savers(state: AwardState, units: Ints) -> Ints:
+    """A good leaver under SAYE keeps what their savings so far will buy."""
+    lines, granted = state.book.lines, state.of(state.book.lines.quantity)
+    bought = options_bought(lines, state.lines, payments_made(lines, state.lines, state.left_on))
+    unit = state.market.base_units(state.left_on)
+    return scale_rounding_down(units, np.minimum(bought, granted), granted, unit)
 
 
 class StatedKeeping:

@@ -152,6 +152,14 @@ class Exact:
             whole[doubtful] = (2 * numerator + denominator) // (2 * denominator)
         return whole
 
+    def rounded_either_way(self, count: int) -> Ints:
+        """As `rounded`, but a negative half goes down, so that a liability is rounded as an asset would be."""
+        if not np.any(self.approx < 0):
+            return self.rounded(count)
+        sign = np.where(self.approx < 0, -1, 1)
+        whole: Ints = (self * Exact.of(sign)).rounded(count) * sign
+        return whole
+
     def rounded_down(self, count: int) -> Ints:
         """Each of the `count` rows without its fraction."""
         # A whole number has to be recalculated, so the rows that are plainly nil are left out.

@@ -41,6 +41,8 @@ class Lines:
         self.all = np.arange(len(order))
         self.id, self.quantity = stored["id"][order], stored["quantity"][order]
         self.grant, self.holder = stored["grant"][order], stored["holder"][order]
+        saving = stored.or_blank("monthly_saving")
+        self._saving = saving[order] if saving.max(initial=BLANK) > 0 else None
         self.number, self._keys = stored["tranche"][order], keys[order]
         self.terms_row = terms_of[self.grant]
         self.grant_date = self.terms["grant_date"][self.terms_row]
@@ -55,6 +57,7 @@ class Lines:
             self.exercise_price = self.exercise_price + paid_for[self.terms_row]
         self.share = self.says("instrument", "share")
         self.cash = self.says("settlement", "cash")
+        self.sip = self.says("scheme", "sip")
         self.intrinsic = self.says("measure", "intrinsic")
         self.choice = self.terms.given("cash_alternative")[self.terms_row]
 
@@ -70,6 +73,10 @@ class Lines:
         """The lines whose grant's terms have that label, such as a scheme."""
         chosen: Mask = self.terms.says(column, label)[self.terms_row]
         return chosen
+
+    def monthly_saving(self, lines: Ints) -> Ints:
+        """The amount that each of those lines' holders saves under SAYE, in millionths, or blank."""
+        return np.full(len(lines), BLANK) if self._saving is None else self._saving[lines].astype(np.int64)
 
     @cached_property
     def tranche(self) -> Ints:

@@ -2,6 +2,7 @@
 
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.checks import (
+    all_employee,
     awards,
     clawbacks,
     estimates,
@@ -34,6 +35,9 @@ _IMPOSSIBLE = (
     own_shares.impossible_own_shares,
     leavers.impossible_numbers_kept,
     clawbacks.impossible_clawbacks,
+    all_employee.impossible_sip_awards,
+    all_employee.impossible_withdrawals,
+    all_employee.impossible_contracts,
     share_classes.impossible_class_terms,
 )
 # An earlier release accepted these, and the rules can calculate them, so only new ones are refused.
@@ -48,6 +52,7 @@ _DOUBTFUL = (
     modifications.repeated_modifications,
     replacements.partial_replacements,
     awards.award_warnings,
+    all_employee.savings_warnings,
     estimates.estimate_warnings,
     estimates.outcome_warnings,
     events.leaver_warnings,

@@ -12,7 +12,7 @@ from esoapp.accounting.book.market import MAX_BASE_UNITS
 from esoapp.accounting.checks.errors import RecordError, errors, of_grant, row_mask, scope
 from esoapp.messages import Message
 
-_TAX_SCHEMES = re.compile(r"(?<![a-z])(emi|csop|saye|sharesave)(?![a-z])", re.IGNORECASE)
+_TAX_SCHEMES = re.compile(r"(?<![a-z])(emi|csop|saye|sharesave|sip)(?![a-z])", re.IGNORECASE)
 
 
 def impossible_awards(book: Book) -> Iterator[RecordError]:

@@ -13,6 +13,7 @@ from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, Relief, relief
 from esoapp.accounting.tax.general_deduction import GeneralDeduction, general_deduction
 from esoapp.accounting.tax.nic import NicPaid, Provision, nic_paid
+from esoapp.accounting.tax.sip import sip_awards
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,12 @@ def _of_relief(name: str) -> Callable[[Balances], MeasuredBalance]:
     )
 
 
+def _sip_deduction(of: Balances) -> MeasuredBalance:
+    position = of.position
+    awards = sip_awards(position.book, position.lines, 0, int(position.state.day))
+    return MeasuredBalance(awards.by_line(len(position)), awards.missing_inputs)
+
+
 # Closes are stored under these names, so none may change its name or its meaning.
 MEASURES: dict[str, Callable[[Balances], MeasuredBalance]] = {
     "cumulative": _of_position("cumulative"),
@@ -131,6 +138,7 @@ MEASURES: dict[str, Callable[[Balances], MeasuredBalance]] = {
     "part_12_deduction": lambda of: MeasuredBalance(
         of.reserves.delivered("deduction"), of.reserves.deduction_missing_inputs()
     ),
+    "sip_deduction": _sip_deduction,
     "cash_deduction": lambda of: MeasuredBalance(
         of.reserves.laid_out("cash_deduction"), of.position.missing_inputs
     ),
@@ -162,6 +170,7 @@ SETTLED_TO_DATE = frozenset(
         "nic_paid",
         "withheld",
         "part_12_deduction",
+        "sip_deduction",
         "withheld_unrelieved",
         "taxed_on_holder",
         "expense_of_taxed_units",

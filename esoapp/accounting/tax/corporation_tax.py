@@ -23,6 +23,7 @@ from esoapp.accounting.cost.payments import cash_value, paid_in_cash, payments, 
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.eligibility import EligibleShare, relief_share
 from esoapp.accounting.tax.rates import Rates, stated_rates
+from esoapp.accounting.tax.sip import SipAwards, SipDifference, sip_awards
 from esoapp.accounting.tax.statutory.uk import CORPORATION_TAX
 from esoapp.accounting.tax.withholding import expected_delivery, net_gain
 
@@ -67,26 +68,31 @@ class DeferredTax:
         earned = self.units * self.market_performance * self.served
         deduction = Exact.of(position.liability).where(self.owed, (self.gain + self.dividend_gain) * earned)
         relieved = self.eligible.share * self.delivered
-        self.deduction = deduction * relieved
+        self.sip = SipDifference(position, self.served)
+        self.deduction = deduction * relieved + self.sip.amount
         self.outstanding_share = Exact.of(units.outstanding, np.maximum(units.vesting, 1))
         above = deduction - Exact.of(position.cumulative) * self.outstanding_share
         self.excess = ZERO.where(self.owed, above.or_nil() * relieved)
 
         self.exercisable_on = np.maximum(state.vest, day + 1)
         self.rate, unrated = corporation_tax(book).on(self.exercisable_on, day)
-        self.recognised = _recognised(book, day)
-        self.future_deduction = self.deduction.rounded(count)
-        self.asset = (self.deduction * self.rate * self.recognised).rounded(count)
+        # A liability is recognised in full, whatever the outlook for profits (IAS 12.15).
+        self.recognised = ONE.where(self.sip.deducted, _recognised(book, day))
+        self.future_deduction = self.deduction.rounded_either_way(count)
+        self.asset = (self.deduction * self.rate * self.recognised).rounded_either_way(count)
         self.in_equity = (self.excess * self.rate * self.recognised).rounded(count)
-        in_full = self.asset if self.recognised is ONE else (self.deduction * self.rate).rounded(count)
+        in_full = (
+            self.asset if self.recognised is ONE else (self.deduction * self.rate).rounded_either_way(count)
+        )
         self.unrecognised: Ints = in_full - self.asset
         self.priced: Mask = (earned.approx > 0) & self.earns_relief & ~self.owed
         self.missing_inputs = [
             *position.missing_inputs,
             *missing_lines(MissingInput.PRICE, unpriced & self.priced, position.lines, day),
             *missing_dividend_prices(state, position.dividends, self.priced),
+            *self.sip.missing_inputs,
             *missing_lines(
-                MissingInput.RATE, unrated & (self.future_deduction > 0), position.lines, self.exercisable_on
+                MissingInput.RATE, unrated & (self.future_deduction != 0), position.lines, self.exercisable_on
             ),
         ]
 
@@ -95,7 +101,8 @@ class DeferredTax:
 class Relief:
     """Current tax relief.
 
-    One row for each exercise, release or cash settlement. `at` is its line's place among those asked about.
+    One row for each exercise, release, cash settlement or award of SIP shares. `at` is its line's place among those
+    asked about.
     """
 
     at: Ints
@@ -123,6 +130,44 @@ def relief(book: Book, lines: Ints, after: int, until: int, known_on: int | None
 
     The rates are those known at the end of the period, unless a later day is given.
     """
+    settled = _relief_on_settlements(book, lines, after, until, known_on)
+    if not book.lines.sip.any() or not len((awards := sip_awards(book, lines, after, until)).at):
+        return settled
+    return _with_sip_awards(settled, awards, book, lines, known_on or until)
+
+
+def _with_sip_awards(settled: Relief, awards: SipAwards, book: Book, lines: Ints, known_on: int) -> Relief:
+    """A SIP's deduction is fixed at the award, as its expense is, so none of the tax goes to equity."""
+    first, more = len(settled.at), len(awards.at)
+
+    def joined(earlier: Exact, later: Exact) -> Exact:
+        count = first + more
+        return earlier.placed(np.arange(first), count) + later.placed(np.arange(first, count), count)
+
+    rate, unrated = corporation_tax(book).for_year(awards.day, book.policies.year_end, known_on)
+    unrated &= awards.deduction.approx > 0
+    some = np.append(settled.eligible.some, np.ones(more, bool))
+    return Relief(
+        np.append(settled.at, awards.at),
+        np.append(settled.day, awards.day),
+        joined(settled.gain, awards.each),
+        np.append(settled.units, awards.units),
+        joined(settled.withheld_cost, ZERO),
+        EligibleShare(joined(settled.eligible.share, ONE), some, settled.eligible.partial),
+        joined(settled.deduction, awards.deduction),
+        joined(settled.expense, awards.deduction),
+        joined(settled.rate, rate),
+        np.append(settled.tax, (awards.deduction * rate).rounded(more)),
+        np.append(settled.in_equity, np.zeros(more, np.int64)),
+        [
+            *settled.missing_inputs,
+            *awards.missing_inputs,
+            *missing_lines(MissingInput.YEAR_RATE, unrated, lines[awards.at], awards.day),
+        ],
+    )
+
+
+def _relief_on_settlements(book: Book, lines: Ints, after: int, until: int, known_on: int | None) -> Relief:
     every, paid = book.settlements, payments(book)
 
     def within(line: Ints, day: Ints) -> Ints:

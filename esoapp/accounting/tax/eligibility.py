@@ -21,6 +21,7 @@ RELIEF_MEASURES = frozenset(
         "current_tax",
         "current_tax_in_equity",
         "part_12_deduction",
+        "sip_deduction",
         "cash_deduction",
         "withheld_unrelieved",
         "taxed_on_holder",
@@ -49,8 +50,27 @@ class EligibleShare:
 
 
 def relief_share(state: AwardState) -> EligibleShare:
-    """The share of each row's service that earns UK corporation tax relief."""
-    return _share(state, _flags(state.book).relief)
+    """The share of each row's service that earns UK relief on delivery. SIP shares earn none (CTA 2009 s994(7))."""
+    share, sip = _share(state, _flags(state.book).relief), state.of(state.book.lines.sip)
+    return share.where(~sip, _all_or_none(~sip)) if sip.any() else share
+
+
+def sip_relief_share(state: AwardState) -> EligibleShare:
+    """All of a SIP award, if its holder's employer on the day of the award earns UK relief (CTA 2009 s994(1))."""
+    book, flags, at = state.book, _flags(state.book).relief, state.lines
+    if len(flags) > len(book.lines):
+        at = assignments(book).on(at, np.minimum(state.of(book.lines.grant_date), state.day))
+    return _all_or_none(flags[at] & state.of(book.lines.sip))
+
+
+def sole_assignments(book: Book, measure: str, day: int) -> Mask | None:
+    """The assignments that take all of their line's balance: the tax on SIP shares stays where they were awarded."""
+    if measure not in RELIEF_MEASURES or not len(lines := np.flatnonzero(book.lines.sip)):
+        return None
+    every = assignments(book)
+    sole = np.zeros(len(every.line), bool)
+    sole[every.on(lines, np.minimum(book.lines.grant_date[lines], day))] = True
+    return sole
 
 
 def nic_share(state: AwardState, in_cash: Mask) -> EligibleShare:

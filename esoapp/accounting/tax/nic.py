@@ -18,11 +18,13 @@ from esoapp.accounting.base.arrays import BLANK, Ints, Mask, find, lookup, sums
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.exact import ZERO, Exact
 from esoapp.accounting.book.book import Book
+from esoapp.accounting.book.market import MILLIONTHS_IN_A_PENNY
 from esoapp.accounting.cost.payments import cash_value, paid_in_cash, payments, settlement_gain
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, corporation_tax
 from esoapp.accounting.tax.eligibility import nic_share
 from esoapp.accounting.tax.rates import Rates, stated_rates
+from esoapp.accounting.tax.sip import sip_withdrawals
 from esoapp.accounting.tax.statutory.rows import Rate
 from esoapp.accounting.tax.statutory.uk import APPRENTICESHIP_LEVY, EMPLOYER_NIC
 from esoapp.accounting.tax.taxable_gain import TaxableGain, has_died
@@ -172,6 +174,7 @@ def nic_paid(book: Book, lines: Ints, until: int) -> NicPaid:
         settlement_earnings(book, rows, until),
         _dividend_earnings(book, rows, until),
         _cancellation_earnings(book, lines, until),
+        _withdrawal_earnings(book, lines, until),
     ):
         state, amount, liable = earned.state, earned.amount, earned.liable
         if not len(state):
@@ -241,3 +244,12 @@ def _cancellation_earnings(book: Book, lines: Ints, until: int) -> Earnings:
     liable = NicCharge(state, np.ones(len(rows), bool), paid.day[rows], until)
     amount = Exact.of(paid.cash[rows] * liable.charged) * liable.eligible.share
     return Earnings(state, amount, liable, np.zeros(len(rows), bool), [])
+
+
+def _withdrawal_earnings(book: Book, lines: Ints, until: int) -> Earnings:
+    """SIP shares are taxed only if they leave the plan early (ITEPA 2003 s505-506), so nothing is provided."""
+    each = sip_withdrawals(book, lines, until)
+    state, none = AwardState(book, each.line, each.day), np.zeros(len(each), bool)
+    liable = NicCharge(state, none, each.day, until)
+    taxed = book.register["sip_withdrawals"]["taxable_amount"][each.fact] * liable.borne
+    return Earnings(state, Exact.of(taxed, MILLIONTHS_IN_A_PENNY) * liable.eligible.share, liable, none, [])

@@ -34,6 +34,6 @@ def _revalued(
 ) -> Revaluation:
     """The rate is changed first, and then the share that is recognised."""
     count, at_new_rate = len(asset), deduction * closing.rate
-    rerated = (at_new_rate * opening.recognised).rounded(count)
-    reassessed = (at_new_rate * closing.recognised).rounded(count)
+    rerated = (at_new_rate * opening.recognised).rounded_either_way(count)
+    reassessed = (at_new_rate * closing.recognised).rounded_either_way(count)
     return Revaluation(rerated - asset, in_equity, reassessed - rerated)

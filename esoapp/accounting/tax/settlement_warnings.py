@@ -11,8 +11,9 @@ from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup
 from esoapp.accounting.base.days import NEVER, as_date, months_later
 from esoapp.accounting.base.policies import Recharge
 from esoapp.accounting.book.book import Book
-from esoapp.accounting.tax.eligibility import nic_share, relief_share
+from esoapp.accounting.tax.eligibility import nic_share, relief_share, sip_relief_share
 from esoapp.accounting.tax.nic import election_is_void, settlement_earnings
+from esoapp.accounting.tax.sip import SipValue
 from esoapp.accounting.tax.statutory.uk import CSOP_EARLY_EXERCISE_MONTHS
 from esoapp.accounting.tax.taxable_gain import csop_is_taxed, disqualified_on
 from esoapp.accounting.warnings import WEEK, BookWarning
@@ -49,6 +50,30 @@ def void_elections(state: AwardState) -> Iterator[BookWarning]:
             "A joint election cannot cover a cash-settled award, so the company bears the NIC on {grants}.",
         )
         yield from _about(state, void, "grants", text)
+
+
+def assumed_sip_values(state: AwardState, after: int) -> Iterator[BookWarning]:
+    """A warning of SIP shares awarded after a day, whose deduction rests on a close for want of the trustees' price."""
+    lines = state.book.lines
+    state = state.part(np.flatnonzero(state.of(lines.sip)))
+    granted, value = state.of(lines.grant_date), SipValue(state)
+    assumed = value.from_close & ~value.unpriced & (granted > after) & (granted <= state.day)
+    assumed &= sip_relief_share(state).some
+    text = Message(
+        "sip_value_assumed",
+        "The SIP deduction on {grants} uses the closing price on the grant date. If the trustees acquired the "
+        "shares at another value, give that as the market value for tax.",
+    )
+    old = granted - value.quoted_on > WEEK
+    yield from _about(state, assumed & ~old, "grants", text)
+    for quoted in np.unique(value.quoted_on[assumed & old]).tolist():
+        text = Message(
+            "old_sip_price",
+            "The SIP deduction on {grants} uses a closing price that was over a week old on the grant date: it is "
+            "from {quoted}. Give the shares' value when the trustees acquired them as the market value for tax.",
+            quoted=as_date(quoted),
+        )
+        yield from _about(state, assumed & old & (value.quoted_on == quoted), "grants", text)
 
 
 def _about(state: AwardState, chosen: Mask, table: str, text: Message) -> Iterator[BookWarning]:

@@ -21,6 +21,7 @@ _OTHER_NAMES = {
     "emi": "enterprise management incentive",
     "csop": "company share option plan",
     "saye": "sharesave, save as you earn",
+    "sip": "share incentive plan",
     "forfeit": "lapse, lapsed, forfeited, bad leaver",
     "pro_rata": "pro rated, time pro rated, time apportioned",
     "keep": "kept, retain, retained",

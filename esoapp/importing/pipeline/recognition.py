@@ -12,7 +12,7 @@ from esoapp.importing.sheets.headings import find_header, top_rows
 from esoapp.importing.sheets.synonyms import TABLE_HINTS
 from esoapp.register.schema.definitions import Table
 from esoapp.register.tables import TABLES
-from esoapp.register.tables.awards import AWARDS
+from esoapp.register.tables.awards import AWARDS, SCHEME_COLUMNS
 from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.events import LEAVERS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
@@ -34,6 +34,7 @@ _BY_NAME_ONLY = (
     "shares_in_issue",
     "dividends",
     "clawbacks",
+    "sip_withdrawals",
     "planned_grants",
     "budgets",
     "entities",
@@ -62,7 +63,9 @@ def likely_tables(sheet: Sheet, chosen: Mapping[str, ColumnOptions]) -> list[Tab
         return best
     # A register has the headings of leavers and of exercises too, and either kind of list may have only names.
     register = register_header(rows, chosen)
-    if not register.missing(AWARDS.columns) and (register.places.keys() & set(VESTING) or not best):
+    if not register.missing(AWARDS.columns) and (
+        register.places.keys() & {*VESTING, *SCHEME_COLUMNS} or not best
+    ):
         return [AWARDS]
     if best in ([], [LEAVERS]) and not (leavers := leavers_header(rows, chosen)).missing(LEAVERS.columns):
         return [LEAVERS] if leavers.headings[leavers.places["date"]].casefold() != "date" else best

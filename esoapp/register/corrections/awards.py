@@ -8,6 +8,7 @@ from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
 from esoapp.register.corrections.deletion import delete_stranded
 from esoapp.register.corrections.grants import GRANT_COLUMNS, check_terms, term_labels, with_terms
+from esoapp.register.corrections.savings import options_in
 from esoapp.register.corrections.schedules import structure_in
 from esoapp.register.queries.directory import has_grant, has_holder
 from esoapp.register.queries.grant_structure import GrantStructure, rows_of_grant, spread, structure_of
@@ -22,7 +23,9 @@ from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.writing.edit import Edit, make_change
 from esoapp.register.writing.rewriting import Records, records_of, rewrite
 
-OWN_COLUMNS = {name: AWARDS.by_name[name] for name in ("quantity", *SEGMENT_COLUMNS, "holder", "grant")}
+OWN_COLUMNS = {
+    name: AWARDS.by_name[name] for name in ("quantity", *SEGMENT_COLUMNS, "holder", "grant", "monthly_saving")
+}
 # The share price is the company's, and not a term of one holder.
 SHARED_COLUMNS = {name: column for name, column in GRANT_COLUMNS.items() if name != "share_price"}
 _ONE_SET_OF_TERMS = Message(
@@ -63,6 +66,9 @@ def correct_award(grant: str, holder: str, terms: Row, author: Author, *, move_d
             raise Refused([Problem(message, column="holder" if owner != holder else "grant")])
         shared = {name: cell for name, cell in terms.items() if name in SHARED_COLUMNS}
         after = {**before, LINES: _relabelled(_lines(grant, target, before[LINES], terms), terms)}
+        after[LINES] = _with_saving(
+            target if has_grant(target) else grant, after[LINES], terms, target != grant
+        )
         after = {table: [{**row, "holder": owner} for row in rows] for table, rows in after.items()}
         values = _carried_values(before[LINES], after[LINES])
         alone = (
@@ -124,6 +130,17 @@ def _lines(grant: str, target: str, lines: Sequence[Row], terms: Row) -> list[Ro
         weights = [Fraction(own[number]["quantity"], total) for number in sorted(own)]
         shares = list(zip(sorted(own), apportion(quantity, weights), strict=True))
     return [{**own.get(n, lines[0]), "tranche": n, "quantity": units} for n, units in shares if units]
+
+
+def _with_saving(grant: str, lines: Sequence[Row], terms: Row, moved: bool) -> list[Row]:
+    """A saver's options follow a corrected saving, or a move to another grant, unless a number is given too."""
+    if "monthly_saving" in terms:
+        lines = [{**line, "monthly_saving": terms["monthly_saving"]} for line in lines]
+    if "quantity" in terms or not (moved or "monthly_saving" in terms):
+        return list(lines)
+    records = records_of((GRANT_TERMS, TRANCHES), grant=grant)
+    bought = [options_in(records, line) for line in lines]
+    return [line if n is None else {**line, "quantity": n} for line, n in zip(lines, bought, strict=True)]
 
 
 def _relabelled(lines: Sequence[Row], terms: Row) -> list[Row]:

@@ -8,6 +8,7 @@ from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
 from esoapp.register.corrections.grant_dates import redated, redated_tranche, unmoved_dates
 from esoapp.register.corrections.refusals import unknown_grant
+from esoapp.register.corrections.savings import SAVINGS_TERMS, with_options_recalculated
 from esoapp.register.corrections.schedules import SCHEDULE_TERMS, rescheduled
 from esoapp.register.incoming.validation import cell_error
 from esoapp.register.queries.grant_price import grant_price
@@ -48,6 +49,8 @@ def correct_grant(grant: str, terms: Row, author: Author, *, move_dates: bool = 
         before = records_of([t for t in tables_naming("grant") if spread or t is not LINES], grant=grant)
         if not before[GRANT_TERMS]:
             raise unknown_grant(grant)
+        if before[GRANT_TERMS][0]["savings_months"] and not terms.keys().isdisjoint(SAVINGS_TERMS):
+            before |= records_of([LINES], grant=grant)
         after = with_terms(before, terms, edit.receipt.notes, move_dates=move_dates)
         granted = before[GRANT_TERMS][0]["grant_date"], after[GRANT_TERMS][0]["grant_date"]
         before[PRICES], after[PRICES] = _prices(grant, *granted, terms.get("share_price"), edit.receipt.notes)
@@ -112,6 +115,8 @@ def with_terms(records: Records, terms: Row, notes: list[str], *, move_dates: bo
     ]
     tranches = [{**row, "service_start": None} if row["service_start"] == new else row for row in tranches]
     result = {**records, GRANT_TERMS: [now], TRANCHES: tranches}
+    if was["savings_months"]:
+        result = with_options_recalculated(records, result, notes)
     if new != old:
         result = redated(result, old, new, notes)
     if "fair_value" in terms:

@@ -28,6 +28,7 @@ from esoapp.register.tables.opening_balances import COMPARATIVES, OPENING_BALANC
 from esoapp.register.tables.own_shares import OWN_SHARES, SHARE_SOURCES, SHARES_IN_ISSUE
 from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES, SHARE_VALUES
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
+from esoapp.register.tables.sip import SIP_WITHDRAWALS
 from esoapp.register.tables.valuations import ASSUMPTIONS, ENGINE_VALUES, VALUATIONS
 
 # What users import and export, in the order that it is recorded.
@@ -47,6 +48,7 @@ TABLES = {
         SPLITS,
         RELEASES,
         CLAWBACKS,
+        SIP_WITHDRAWALS,
         MOVES,
         PROVISIONAL_QUANTITIES,
         PLANS,

@@ -1,6 +1,7 @@
 """The `awards` table, and the kinds of record that its rows are stored as."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from esoapp import models
 from esoapp.register.schema.definitions import Column, Kind, Table
@@ -44,7 +45,7 @@ _TERMS = (
         Kind.CHOICE,
         "Tax scheme",
         default="unapproved",
-        choices={"unapproved": "Unapproved", "emi": "EMI", "csop": "CSOP", "saye": "SAYE"},
+        choices={"unapproved": "Unapproved", "emi": "EMI", "csop": "CSOP", "saye": "SAYE", "sip": "SIP"},
     ),
     Column(
         "dividend_equivalents",
@@ -73,7 +74,8 @@ _TERMS = (
         "tax_market_value",
         Kind.AMOUNT,
         "Market value for tax",
-        "Of one share at grant, as agreed with HMRC. Blank means that day's price.",
+        "Of one share at grant, as agreed with HMRC, or when a SIP's trustees acquired it. Blank means the grant "
+        "day's price.",
         min_value=0,
     ),
     Column(
@@ -119,6 +121,42 @@ _TERMS = (
         shown_with=CLASS_TABLES,
     ),
 )
+_SCHEME_TERMS = (
+    Column(
+        "sip_shares",
+        Kind.CHOICE,
+        "Type of SIP shares",
+        "Only under a SIP, where blank means free shares.",
+        choices={"free": "Free shares", "matching": "Matching shares", "partnership": "Partnership shares"},
+    ),
+    Column(
+        "savings_months",
+        Kind.WHOLE,
+        "Savings contract (months)",
+        "Under SAYE: 36 or 60.",
+        min_value=36,
+        max_value=60,
+    ),
+)
+MONTHLY_SAVING = Column(
+    "monthly_saving",
+    Kind.AMOUNT,
+    "Monthly saving",
+    "Under SAYE. With the contract and the exercise price, it gives the quantity.",
+    min_value=0,
+    max_value=10_000,
+)
+# Like a schedule, it is not stored: the exercise price that it gives is.
+SAYE_DISCOUNT = Column(
+    "saye_discount",
+    Kind.PROPORTION,
+    "SAYE discount",
+    "Off the market value for tax, such as 20%. It gives the exercise price.",
+    min_value=0,
+    max_value=Fraction(1, 2),
+)
+# The columns that only SIP and SAYE awards have.
+SCHEME_COLUMNS = tuple(column.name for column in (*_SCHEME_TERMS, MONTHLY_SAVING, SAYE_DISCOUNT))
 _TRANCHE_TERMS = (
     Column("service_start", Kind.DATE, "Service start", "Blank means the grant date."),
     Column("expiry_date", Kind.DATE, "Expiry date", "The last day on which an option can be exercised."),
@@ -170,6 +208,9 @@ AWARDS = Table(
         *_SCHEDULE,
         *_LABELS,
         *_PERSON,
+        *_SCHEME_TERMS,
+        MONTHLY_SAVING,
+        SAYE_DISCOUNT,
     ),
     # Its parts answer for it.
     effects=NO_EFFECTS,
@@ -180,7 +221,7 @@ GRANT_TERMS = Table(
     "Grants",
     "grant",
     "",
-    (GRANT, *_TERMS),
+    (GRANT, *_TERMS, *_SCHEME_TERMS),
     models.GrantTerms,
     key=("grant",),
     effects=Effects(
@@ -216,7 +257,7 @@ LINES = Table(
     "Lines",
     "line",
     "",
-    (GRANT, TRANCHE, HOLDER, QUANTITY, *_LABELS),
+    (GRANT, TRANCHE, HOLDER, QUANTITY, *_LABELS, MONTHLY_SAVING),
     models.Line,
     key=("grant", "tranche", "holder"),
     effects=Effects(

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from django.db.models import QuerySet
@@ -17,6 +18,7 @@ from esoapp.register.incoming.awards import split_awards
 from esoapp.register.incoming.matching import match
 from esoapp.register.incoming.references import known_rows
 from esoapp.register.incoming.rows import IncomingRows
+from esoapp.register.incoming.schemes import with_implied_terms
 from esoapp.register.incoming.superseding import supersede_leavers
 from esoapp.register.incoming.validation import valid_rows
 from esoapp.register.incoming.whole_awards import WholeAwards
@@ -76,7 +78,8 @@ class Edit:
     def add(self, batch: Sequence[Rows], *, update: bool = False, repeat: bool = False) -> None:
         sources: dict[Table, list[Rows]] = defaultdict(list)
         awards: list[Rows] = []
-        for given in batch:
+        completed = (with_implied_terms(r, self.problems) if r.table is AWARDS else [r] for r in batch)
+        for given in chain.from_iterable(completed):
             rows = valid_rows(given, self.problems)
             if rows.table is AWARDS:
                 sound, parts = split_awards(rows, self.problems)

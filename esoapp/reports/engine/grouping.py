@@ -12,7 +12,7 @@ from esoapp.accounting.awards.assignments import LABELS, assignments
 from esoapp.accounting.base.arrays import Ints, Mask, run_starts, sums
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.disclosure.movements import NewNames
-from esoapp.accounting.tax.eligibility import eligible_assignments
+from esoapp.accounting.tax.eligibility import eligible_assignments, sole_assignments
 from esoapp.reports.base.definition import Cell, Field, Query
 from esoapp.reports.engine.filters import filters_of
 
@@ -125,8 +125,9 @@ class Grouping:
     def _shared(self, amounts: Ints, on: date, measure: str = "") -> Ints:
         if self._split and self._assignments:
             among = eligible_assignments(self._book, measure, on.toordinal())
+            sole = sole_assignments(self._book, measure, on.toordinal())
             return self._assignments.share(
-                self._book, amounts[self._place], self._parts, on.toordinal(), among
+                self._book, amounts[self._place], self._parts, on.toordinal(), among, sole
             )
         return amounts
 

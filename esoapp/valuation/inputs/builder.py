@@ -7,6 +7,7 @@ from hashlib import sha256
 from dateutil.relativedelta import relativedelta
 
 from esoapp.messages import Message
+from esoapp.register.schema.definitions import Row
 from esoapp.register.tables.points import exact, pairs
 from esoapp.register.tables.valuations import STRIKE_TERMS
 from esoapp.valuation.inputs.behaviour import gather_behaviour
@@ -84,7 +85,7 @@ def gather(facts: ValuationRecords, subject: ValuationSubject, spot: Input | Non
         basis.inputs["spot"] = spot
     else:
         _spot(gathering)
-    if terms["dividend_equivalents"]:
+    if _earns_dividends(terms):
         basis.terms["dividend_equivalents"] = "yes"
     market = gather_conditions(gathering)
     variable = _variable_strike(gathering)
@@ -167,10 +168,15 @@ def _holding(gathering: InputCollector) -> str | None:
     return method
 
 
+def _earns_dividends(terms: Row) -> bool:
+    """The holders of SIP shares own them from the award, so no dividend comes off the value (IFRS 2 B34)."""
+    return bool(terms["dividend_equivalents"] or terms["scheme"] == "sip")
+
+
 def _market_inputs(gathering: InputCollector, holding: str | None) -> None:
     basis, terms = gathering.basis, gathering.terms
     optional = basis.model != "free_share"
-    waits = terms["vest_date"] > gathering.day and not terms["dividend_equivalents"]
+    waits = terms["vest_date"] > gathering.day and not _earns_dividends(terms)
     simulated = basis.model not in UNSIMULATED
     paid = gathering.assumed.row_for("dividend_yield", "dividends")
     if simulated and paid and paid["dividends"]:

@@ -11,6 +11,7 @@ from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, MODIFICATIONS, SPLITS
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
+from esoapp.register.tables.sip import SIP_WITHDRAWALS
 
 PEOPLE, VESTING, TERMS = "Holders", "Vesting and exercise", "Changes to the terms"
 
@@ -80,7 +81,7 @@ _KINDS = (
         "Good leaver",
         "A retirement, a redundancy or ill health, where the holder keeps some or all.",
         "No more service is owed, so the cost of what is kept is expensed at once. Performance conditions "
-        "still apply, unless it vests early.",
+        "still apply, unless it vests early. For the time served, a SAYE saver keeps what their savings will buy.",
         LEAVERS,
         _ask(
             LEAVERS,
@@ -107,6 +108,17 @@ _KINDS = (
             date={"label": "Stopped on"},
         ),
         suits=lambda terms: terms["scheme"] == "saye",
+    ),
+    EventKind(
+        "sip-withdrawal",
+        PEOPLE,
+        "Withdrawal of SIP shares",
+        "Shares leave the plan within five years, at the holder's request or on leaving.",
+        "Employer NIC is due on the taxable amount (ITEPA 2003 s505-506). The expense and the deduction do not "
+        "change, so record any leaving or forfeiture too.",
+        SIP_WITHDRAWALS,
+        _ask(SIP_WITHDRAWALS, "holder", "grant", "date", "quantity", "taxable_amount"),
+        suits=lambda terms: terms["scheme"] == "sip",
     ),
     EventKind(
         "lapse",

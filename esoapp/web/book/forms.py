@@ -13,6 +13,7 @@ from esoapp.register.commands.records import (
 )
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Row, Rows, Table
+from esoapp.register.tables.awards import SCHEME_COLUMNS
 from esoapp.register.tables.company import COMPANY
 from esoapp.web.common.forms import REASON, CellField, ChangeForm
 
@@ -30,7 +31,7 @@ class FactForm(ChangeForm):
     def __init__(self, table: Table, columns: Iterable[Column], data: Any, initial: Row) -> None:
         super().__init__(data, initial={_field_name(name): cell for name, cell in initial.items()})
         self.table = table
-        columns = [c for c in columns if initial.get(c.name) is not None or is_shown(c.shown_with)]
+        columns = [c for c in columns if initial.get(c.name) is not None or _is_offered(c)]
         self.add_columns(c if c in (REASON, NOTE) else replace(c, name=_field_name(c.name)) for c in columns)
         self._rare = {c.name for c in table.columns[_USUAL_COLUMNS.get(table.name, 12) :] if not c.required}
         for column in (each for each in columns if each.paragraphs):
@@ -70,6 +71,11 @@ class FactForm(ChangeForm):
 def reason_column(table: Table) -> Column:
     """The field that asks why a record is added. It is a reason for an estimate or a policy, and otherwise a note."""
     return REASON if table in (*ESTIMATE_TABLES, COMPANY) else NOTE
+
+
+def _is_offered(column: Column) -> bool:
+    """The terms of SIP and SAYE awards have forms of their own."""
+    return column.name not in SCHEME_COLUMNS and is_shown(column.shown_with)
 
 
 def _field_name(column: str) -> str:

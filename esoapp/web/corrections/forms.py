@@ -100,6 +100,9 @@ class TermsForm(CorrectionForm):
         self._digest = hashlib.sha256(repr(texts).encode()).hexdigest()
         asked = [self._asked(column) for column in columns.values()]
         super().__init__(data, [*asked, MOVE_DATES, VALUE_AGAIN], {**stated, "shown": self._digest}, sections)
+        suited = {"sip_shares": stated.get("instrument") == "share"}
+        suited |= dict.fromkeys(("savings_months", "monthly_saving"), stated.get("scheme") == "saye")
+        self.unasked |= {name for name, suits in suited.items() if not suits and stated.get(name) is None}
 
     def _asked(self, column: Column) -> Column:
         if column.name in self._stated or column.name in VESTING_TERMS:

@@ -79,10 +79,19 @@ _PLANS = (
     PlanTemplate(
         "free_shares",
         "Free shares",
-        "Restricted shares or units, released after a period of service.",
+        "Restricted shares or units, released after a period of service. Not for a SIP.",
         {"instrument": "share"},
         _SHARE,
         {"plan": "Free shares"},
+        has_conditions=False,
+    ),
+    PlanTemplate(
+        "sip",
+        "SIP free or matching shares",
+        "One award under a share incentive plan. It vests when the shares can no longer be forfeited.",
+        {"instrument": "share", "scheme": "sip"},
+        ("sip_shares", "tax_market_value"),
+        {"plan": "SIP"},
         has_conditions=False,
     ),
     PlanTemplate(
@@ -99,6 +108,8 @@ PLANS = {plan.name: plan for plan in _PLANS}
 
 def plan_like(terms: Row, *, nil_cost: bool = False) -> PlanTemplate:
     """The plan template that best fits a grant's terms. `nil_cost` is for a grant with no exercise price."""
+    if terms["scheme"] == "sip":
+        return PLANS["sip"]
     if terms["instrument"] == "share" or (nil_cost and terms["scheme"] == "unapproved"):
         return PLANS["ltip"]
     return PLANS["cash_rights" if terms["settlement"] == "cash" else terms["scheme"]]

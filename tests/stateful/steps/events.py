@@ -41,6 +41,7 @@ SUITED = {
         {},
     ),
     "tax_events": (lambda a: a["scheme"] in ("emi", "csop"), "emi", {}),
+    "sip_withdrawals": (lambda a: a["scheme"] == "sip", "sip", {"grant_date": date(2022, 3, 1)}),
     "saver-stops": (lambda a: a["scheme"] == "saye", "saye", {}),
 }
 _WEIGHTS = {"leaver": 2, "good-leaver": 2, "exercise": 4, "outcome": 2, "lapse": 3, "split": 0.5}

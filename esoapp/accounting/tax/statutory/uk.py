@@ -48,3 +48,9 @@ CSOP_EXEMPT_YEARS = (3, 10)
 # Or earlier, within these months of a cash takeover or of leaving for one of these reasons (s524(2B), (2E)).
 CSOP_EARLY_EXERCISE_MONTHS = 6
 CSOP_GOOD_REASONS = ("injury", "disability", "redundancy", "retirement", "transfer", "employer_sold")
+
+# SIP shares leave the plan free of tax after five years (ITEPA 2003 s505, s506).
+SIP_TAX_FREE_MONTHS = 60
+# The savings contracts on offer, and the time to exercise once one ends (ITEPA 2003 Schedule 3, paragraph 30).
+SAYE_CONTRACT_MONTHS = (36, 60)
+SAYE_EXERCISE_MONTHS = 6

@@ -33,7 +33,10 @@ class _Columns:
     def given(self, *names: str, stem: str = "", lead: str = "") -> Iterator[SheetColumn]:
         for name in names:
             yield SheetColumn(
-                replace(self.fields[stem + name], label=lead + name.replace("_", " ").capitalize())
+                replace(
+                    self.fields[stem + name],
+                    label=lead + name.replace("_", " ").capitalize().replace("Sip ", "SIP "),
+                )
             )
 
     def present(self, *names: str, stem: str) -> list[str]:
@@ -108,12 +111,17 @@ def _deferred(made: _Columns, side: str, dates: ServiceDates) -> Iterator[SheetC
     )
     shares = made.present("eligible", "delivered", stem=side)
     yield from made.given(*shares, stem=side, lead=lead)
+    sip = made.present("sip_value", "sip_units", "sip_deducted", stem=side)
+    yield from made.given(*sip, stem=side, lead=lead)
     excess = MAX(own("gain") - own("cumulative") * own("outstanding_share"), 0)
     for name, label, deduction in (
         ("asset", "Asset", own("gain") + nudged(own("liability"))),
         ("asset_in_equity", "Asset in equity", excess),
     ):
-        amount = ROUND(reduce(Formula.__mul__, map(own, (*shares, "rate", "recognised")), deduction), 2)
+        deduction = reduce(Formula.__mul__, map(own, shares), deduction)
+        if sip and name == "asset":
+            deduction += nudged(own("sip_value")) * own("sip_units") * (own("served") - own("sip_deducted"))
+        amount = ROUND(deduction * own("rate") * own("recognised"), 2)
         yield made.result(side + name, lead + label, amount, needs)
 
 

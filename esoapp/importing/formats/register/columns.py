@@ -79,6 +79,8 @@ def register_header(rows: Mapping[int, list[str]], chosen: Mapping[str, ColumnOp
         header = find_header(rows, [c for c in REGISTER_COLUMNS if c.name not in idle], AWARDS.name, chosen)
     header.settle_names()
     header.excused.add("grant")
+    if "monthly_saving" in header.places:
+        header.excused.add("quantity")
     _find_dated_balance(header, chosen)
     return header
 

@@ -16,6 +16,7 @@ from esoapp.importing.formats.register.matching.renumbering import match_renumbe
 from esoapp.importing.formats.register.reader import RegisterSheet
 from esoapp.importing.formats.register.terms.inference import infer_terms
 from esoapp.importing.formats.register.terms.row_terms import recorded_grants, stated_terms
+from esoapp.importing.formats.register.terms.savings import translate_savings
 from esoapp.importing.formats.register.terms.schemes import names_only_a_scheme
 from esoapp.importing.formats.register.terms.total_values import translate_totals
 from esoapp.importing.formats.register.terms.translation import (
@@ -60,6 +61,7 @@ def translate(sheets: Sequence[RegisterSheet], answers: Answers) -> TranslatedRe
     if not (sheets := found.sheets):
         return found
     for sheet in sheets:
+        translate_savings(sheet)
         _drop_invalid(sheet)
         translate_vesting(sheet)
         translate_plans(sheet, answers)

@@ -11,14 +11,17 @@ from esoapp.models import GrantTerms
 from esoapp.register.store.former_names import new_names, renames_between
 from esoapp.reports.engine.period_figures import PeriodFigures
 
-_SCHEMES = {"emi": "EMI options", "csop": "CSOP options", "saye": "SAYE options"}
+_SCHEMES = {"emi": "EMI options", "csop": "CSOP options", "saye": "SAYE options", "sip": "SIP shares"}
 
 
 def plan_codes(book: Book) -> tuple[list[str], Ints]:
     """The plans' names, and each line's place among them. An award with no plan goes by its type."""
     terms, row, share = book.lines.terms, book.lines.terms_row, book.lines.share
     codes, plan = {name: code for code, name in enumerate(terms.labels["plan"])}, terms["plan"][row]
-    schemes = [(name, terms.says("scheme", scheme)[row] & ~share) for scheme, name in _SCHEMES.items()]
+    schemes = [
+        (name, terms.says("scheme", scheme)[row] & (share == (scheme == "sip")))
+        for scheme, name in _SCHEMES.items()
+    ]
     for name, chosen in (*schemes, ("Share awards", share), ("Options", ~share)):
         plan[chosen & (plan == BLANK)] = codes.setdefault(name, len(codes))
     return list(codes), plan

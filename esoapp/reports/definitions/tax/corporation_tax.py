@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from esoapp.accounting.base.arrays import Ints
 from esoapp.accounting.tax.corporation_tax import Relief, relief, rerated_relief
-from esoapp.accounting.tax.settlement_warnings import PriceUse
+from esoapp.accounting.tax.settlement_warnings import PriceUse, assumed_sip_values
 from esoapp.accounting.warnings import BookWarning, stale_price
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.expense import expense_warnings
@@ -18,13 +18,23 @@ FIELDS = tuple(
         (
             "future_deduction",
             "Future deduction",
-            "Relief earned so far, at the closing price.",
+            "Relief earned so far, at the closing price. For a SIP, it is less the relief taken in advance.",
             Total.CLOSING,
         ),
-        ("deferred_tax_asset", "Deferred tax asset", "Recognised at the end of the period.", Total.CLOSING),
+        (
+            "deferred_tax_asset",
+            "Deferred tax asset",
+            "Recognised at the end of the period. A liability is negative.",
+            Total.CLOSING,
+        ),
         ("deferred_tax_in_profit", "Deferred tax in profit", "A credit is positive.", Total.FLOW),
         ("deferred_tax_in_equity", "Deferred tax in equity", "On relief above the expense.", Total.FLOW),
-        ("current_tax_in_profit", "Current tax in profit", "Relief on exercises and releases.", Total.FLOW),
+        (
+            "current_tax_in_profit",
+            "Current tax in profit",
+            "Relief on exercises, releases and SIP awards.",
+            Total.FLOW,
+        ),
         ("current_tax_in_equity", "Current tax in equity", "On relief above the expense.", Total.FLOW),
         ("unrecognised_asset", "Asset not recognised", "For want of taxable profits.", Total.CLOSING),
     )
@@ -40,7 +50,13 @@ def tax_warnings(
     found = expense_warnings(query, period, uses)
     if period.balances.deferred_tax.priced.any():
         found += stale_price(period.closing.book, period.end.toordinal())
-    return found
+    return [*found, *sip_warnings(period)]
+
+
+def sip_warnings(period: PeriodFigures) -> list[BookWarning]:
+    """The warnings about a period's SIP awards. A post-close adjustment can bring in an earlier one."""
+    after = 0 if period.has_late_records else period.eve.toordinal()
+    return list(assumed_sip_values(period.closing.state, after))
 
 
 def relief_in_period(period: PeriodFigures) -> Relief:

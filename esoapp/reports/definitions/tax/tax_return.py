@@ -6,6 +6,7 @@ from esoapp.accounting.ledger.journal_rules import EQUITY_SETTLED, amount_of
 from esoapp.accounting.tax.general_deduction import general_deduction
 from esoapp.accounting.tax.settlement_warnings import PriceUse, settlement_warnings
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
+from esoapp.reports.definitions.tax.corporation_tax import sip_warnings
 from esoapp.reports.definitions.tax.settlements import reported_settlements
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
@@ -20,7 +21,11 @@ FIELDS = tuple(
             "The value of the shares acquired, less what was paid for them.",
         ),
         ("cash_deduction", "Cash paid", "On cash-settled awards, which is deducted as pay."),
-        ("current_tax", "Tax on both", "At the financial year's rate. It agrees with the tax report."),
+        (
+            "current_tax",
+            "Tax on both",
+            "With any SIP deduction, at the financial year's rate. It agrees with the tax report.",
+        ),
         (
             "withheld",
             "Shares withheld",
@@ -32,6 +37,13 @@ FIELDS = tuple(
             "Charged in the accounts, and to be added back.",
         ),
     )
+)
+SIP_DEDUCTION = Field(
+    "sip_deduction",
+    Cell.MONEY,
+    "SIP deduction",
+    "The value of the shares awarded when the trustees acquired them, less what was paid (CTA 2009 s994-995).",
+    Total.FLOW,
 )
 GENERAL_DEDUCTION_FIELDS = tuple(
     Field(name, Cell.MONEY, label, help, Total.FLOW)
@@ -69,19 +81,23 @@ NOTES = (
 
 
 def _figures(query: Query, period: PeriodFigures) -> Figures:
-    period.open_with(*_MEASURES.values(), *_GENERAL, *EQUITY_SETTLED)
+    period.open_with(*_MEASURES.values(), "sip_deduction", *_GENERAL, *EQUITY_SETTLED)
     book = period.closing.book
     in_period = general_deduction(book, period.closing.lines, period.eve.toordinal(), period.end.toordinal())
     columns = (
         *map(period.moved, _MEASURES.values()),
         amount_of(EQUITY_SETTLED, period.moved),
+        period.moved("sip_deduction"),
         *map(period.moved, _GENERAL),
         period.groups.total(in_period.expense_in_period, period.end, "expense_of_taxed_units"),
         *map(period.corrected, (*_MEASURES.values(), *_GENERAL)),
     )
     return Figures(
         columns,
-        [*settlement_warnings(book, reported_settlements(period), PriceUse.EXPENSE | PriceUse.RELIEF)],
+        [
+            *settlement_warnings(book, reported_settlements(period), PriceUse.EXPENSE | PriceUse.RELIEF),
+            *sip_warnings(period),
+        ],
     )
 
 
@@ -89,6 +105,7 @@ def _build(query: Query) -> Report:
     """Each company makes its own return, so this is always by entity."""
     by = query.by if "entity" in query.by else ("entity", *query.by)
     optional: tuple[Field | tuple[Field, ...], ...] = (
+        SIP_DEDUCTION,
         GENERAL_DEDUCTION_FIELDS,
         *corrected_fields((*FIELDS, *GENERAL_DEDUCTION_FIELDS), *_MEASURES, *_GENERAL),
     )

@@ -89,12 +89,23 @@ _DIVIDEND_SHARES = tuple(
     Field(f"{stem}dividend_shares", Cell.PROPORTION, label, "Accrued on one unit.")
     for stem, label in (("", "Dividend shares"), ("opening_", "Opening dividend shares"))
 )
+_SIP = tuple(
+    Field(f"{stem}sip_{name}", kind, f"{lead}SIP {name}", help)
+    for stem, lead in (("", ""), ("opening_", "Opening "))
+    for name, kind, help in (
+        ("value", Cell.PRICE, "The deduction on one share."),
+        ("units", Cell.NUMBER, "Still held, and earning relief."),
+        ("deducted", Cell.NUMBER, "1 once the shares have been awarded."),
+    )
+)
 _WITHHELD_COST = (Field("relief_withheld_cost", Cell.PRICE, "Exercise price of the shares withheld"),)
 _FURTHER_NOTES = {
     _ELIGIBLE: "The asset, its part in equity and the deduction on exercise are multiplied by the eligible share. "
     "The relief expense already is.",
     _DELIVERED: "The asset and its part in equity are multiplied by the share delivered.",
     _DIVIDEND_SHARES: "In the gain, the share price is multiplied by 1 + dividend shares.",
+    _SIP: "For SIP shares, asset = SIP value x SIP units x (served - SIP deducted) x rate x recognised, which is a "
+    "liability. Their relief comes on the grant date (CTA 2009 s994), and all of it is in profit.",
     _WITHHELD_COST: "The exercise price of the shares withheld comes off relief gain x relief units, down to nil.",
 }
 PRIOR_PERIOD, RATE_CHANGE = "prior_period", "rate_change"
@@ -117,6 +128,9 @@ def _balance(side: str, position: Positions, tax: DeferredTax) -> dict[str, Cell
         "exercise_price": position.state.exercise_price * per_unit,
         "units": (tax.units * in_units).where(tax.earns_relief & ~tax.owed, ZERO),
         "eligible": tax.eligible.share,
+        "sip_value": tax.sip.each * per_unit,
+        "sip_units": tax.sip.units * in_units,
+        "sip_deducted": Exact.of(1 * tax.sip.deducted),
         "dividend_shares": position.dividends.shares,
         **{
             name: getattr(tax, name)
@@ -231,6 +245,8 @@ def _further_terms(period: PeriodFigures) -> Iterator[tuple[Field, ...]]:
         yield _DELIVERED
     if np.any(period.opening.dividends.shares.approx) or np.any(period.closing.dividends.shares.approx):
         yield _DIVIDEND_SHARES
+    if now.sip.amount is not ZERO:
+        yield _SIP
     if np.any(settled.withheld_cost.approx):
         yield _WITHHELD_COST
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from esoapp.accounting.awards.event_values import event_values
+from esoapp.accounting.awards.savings import has_savings, payments_made
 from esoapp.accounting.awards.service import Service
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units, awarded, earned_before, used_before
@@ -107,6 +108,9 @@ def why_units(term: CostComponent, base_units: int) -> str:
             if kept == BLANK
             else f"kept an agreed {number(int(kept))} of the grant's unvested units"
         )
+        if treatment == "pro_rata" and kept == BLANK and has_savings(book.lines, state.lines)[0]:
+            paid = only(payments_made(book.lines, state.lines, state.left_on))
+            did = f"kept what {paid} of the monthly savings will buy (ITEPA 2003 Schedule 3, paragraph 34)"
         why.append(f"the holder left on {day(state.left_on)} and {did}")
     why += _forfeitures(term, base_units)
     outcomes = book.register["outcomes"]

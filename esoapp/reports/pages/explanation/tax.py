@@ -13,6 +13,7 @@ from esoapp.reports.definitions.tax.corporation_tax import (
 )
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.pages.explanation.reasons import why_expected
+from esoapp.reports.pages.explanation.sip import sip_difference, sip_relief, withdrawal_sections
 from esoapp.reports.pages.explanation.steps import EQUALS, MINUS, TIMES, Section, Step
 from esoapp.reports.pages.explanation.words import day, in_currency, number, only
 from esoapp.reports.writers.text import decimal
@@ -29,12 +30,12 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
         return
     now, settled = period.balances.deferred_tax, relief_in_period(period)
     before, in_equity_before = only(period.before("asset")), only(period.before("asset_in_equity"))
-    rate = _rate(now)
+    rate, sip = _rate(now), position.state.of(position.book.lines.sip)[0]
     asset, in_equity = only(now.asset), only(now.in_equity)
     yield Section(
         *_DEFERRED,
         (
-            *_deduction(position, now),
+            *(sip_difference if sip else _deduction)(position, now),
             *rate,
             Step(EQUALS, "Deferred tax asset", Cell.MONEY, asset),
             Step(MINUS, "Asset before", Cell.MONEY, before, f"At {day(period.opening.state.day)}."),
@@ -58,7 +59,8 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
         )
         yield Section("Deferred tax in equity", "IAS 12.68C", steps)
     for row in range(len(settled.day)):
-        yield _current(settled, row)
+        yield sip_relief(position, settled, row) if sip else _current(settled, row)
+    yield from withdrawal_sections(period)
     current = only(reported["current_tax_in_profit"] + reported["current_tax_in_equity"])
     rerated, rerated_in_equity = map(only, rate_change_on_relief(period))
     if rerated or rerated_in_equity:

@@ -34,6 +34,10 @@ def _infer_schemes(sheet: RegisterSheet, indexes: Sequence[int], answers: Answer
     """From the plan's name, or else the sheet's."""
     if "scheme" in sheet.columns:
         return
+    # A savings contract, a discount or a type of SIP shares gives the scheme by itself.
+    implying = [sheet.cells(name) for name in ("savings_months", "saye_discount", "sip_shares")]
+    if not (indexes := [index for index in indexes if all(cells[index] is None for cells in implying)]):
+        return
     plans = sheet.cells("plan")
     schemes = {index: scheme_in(plans[index]) for index in indexes if plans[index]}
     title = " ".join([sheet.reading.sheet.name, *sheet.titles])
