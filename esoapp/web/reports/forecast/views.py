@@ -101,7 +101,7 @@ def _charted(report: Report, rows: Iterable[Sequence[Any]]) -> list[tuple[date, 
 
 def _label(start: date, period: str | None, in_weeks: bool) -> str:
     if in_weeks:
-        # Two of such a company's months can start in one of the calendar's.
-        return uk_date(start)
+        # Such a month is known by the calendar month that holds its middle.
+        start += timedelta(weeks=2)
     month = uk_date(start).partition(" ")[2]
     return month if period == "month" else f"From {month}"
