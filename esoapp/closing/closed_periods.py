@@ -1,10 +1,11 @@
 """Which book each day is reported from: the one that was known when that day was closed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from itertools import chain
 
-from django.db.models import Max, Q
+from django.db.models import BigIntegerField, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from esoapp.accounting.base.corrections import ALL_CORRECTIONS, Corrections, from_text
 from esoapp.models import Change, Close, FormerName, OpeningBalance
@@ -43,7 +44,16 @@ class ClosedPeriod:
 def closed_periods(as_of: int) -> list[ClosedPeriod]:
     """The closed periods known at a change, in order of date, followed by the open period."""
     closes = Close.objects.known_at(as_of).select_related("recorded").order_by("date")
-    found = [*map(_closed_period, closes), ClosedPeriod(date.max, version_at(as_of))]
+    # In the same query, since every report asks, and a book gains twelve closes a year.
+    found = [
+        ClosedPeriod(
+            close.date, BookVersion(close.edit, close.edit, from_text(close.recorded.corrections)), close
+        )
+        for close in closes.annotate(
+            edit=Coalesce(Subquery(_last_edit(OuterRef("recorded"))), 0, output_field=BigIntegerField())
+        )
+    ]
+    found.append(ClosedPeriod(date.max, version_at(as_of)))
     if day := OpeningBalance.objects.known_at(as_of).values_list("date", flat=True).first():
         # Opening balances have no review, so may lack values and prices. Any entered by the first close count.
         last = Change.objects.get(pk=_last_opening_balance(as_of))
@@ -52,19 +62,18 @@ def closed_periods(as_of: int) -> list[ClosedPeriod]:
     return found
 
 
-def _closed_period(close: Close) -> ClosedPeriod:
-    version = replace(version_at(close.recorded_id), corrections=from_text(close.recorded.corrections))
-    return ClosedPeriod(close.date, version, close)
-
-
 def version_at(change: int) -> BookVersion:
     """The version of the book at a change.
 
     A close or an attachment changes no record, so closes with nothing else between them share a book.
     """
-    edits = Change.objects.filter(pk__lte=change).exclude(kind__in=(CLOSE, REOPEN, ATTACH, DETACH))
-    last = edits.order_by("-pk").values_list("pk", flat=True).first() or 0
+    last = _last_edit(change).first() or 0
     return BookVersion(last, last)
+
+
+def _last_edit(change: int | OuterRef) -> QuerySet[Change, int]:
+    edits = Change.objects.filter(pk__lte=change).exclude(kind__in=(CLOSE, REOPEN, ATTACH, DETACH))
+    return edits.order_by("-pk").values_list("pk", flat=True)[:1]
 
 
 def _last_opening_balance(as_of: int) -> int:

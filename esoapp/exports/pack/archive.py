@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable
 from datetime import datetime
+from io import BytesIO
 from pathlib import PurePosixPath
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
@@ -24,7 +25,11 @@ class Archive(ZipFile):
 
     def add(self, name: str, chunks: Iterable[bytes]) -> None:
         entry, digest = ZipInfo(name, self._dated), hashlib.sha256()
-        entry.compress_type = ZIP_STORED if name.endswith(".xlsx") else ZIP_DEFLATED
+        # Before Python 3.13, only `writestr` sets an entry's level. The lightest is several times as fast.
+        with ZipFile(BytesIO(), "w") as scratch:
+            scratch.writestr(
+                entry, b"", ZIP_STORED if name.endswith(".xlsx") else ZIP_DEFLATED, compresslevel=1
+            )
         entry.external_attr = 0o100600 << 16
         with self.open(entry, "w", force_zip64=True) as file:
             for chunk in chunks:
