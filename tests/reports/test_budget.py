@@ -108,6 +108,12 @@ def test_nic_follows_the_assumptions():
     enter(estimates="date,annual_leaver_rate\n2022-01-01,10%")
     # 1,800 x 0.81 = 1,458 in all.
     assert years("nic", nic=True, project_leavers=True) == [972 - 600, 486, 0]
+    enter(
+        entities="entity,country\nParis,FR",
+        planned_grants="name,grant_date,vest_months,total_value,entity,free_of_nic\n"
+        "RSU,2023-06-01,12,900,Paris,no\nSAYE,2023-06-01,12,900,,yes",
+    )
+    assert years("planned_nic", nic=True) == [1200, 2400, 2400]
 
 
 def test_a_budget_is_saved_compared_and_deleted(preparer):

@@ -70,7 +70,7 @@ PLANNED_GRANTS = Table(
             "free_of_nic",
             Kind.FLAG,
             "Bears no employer NIC",
-            "As for SAYE, a joint election or staff abroad.",
+            "As for SAYE or a joint election.",
             default=False,
         ),
         Column(

@@ -67,7 +67,7 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
             "compared": compared,
             "budgeting": not is_limited(),
             "has_budgets": is_shown(["budgets"]),
-            "save_budget": link("save_budget", **report_parameters(FORECAST.name, query)),
+            "save_budget": link("save_budget", **report_parameters(FORECAST.name, query) | {"nic": None}),
             "planned_working": report_link("forecast_planned", replace(query, by=(), options=())),
             "chart": columns(
                 labels, [each[1] for each in charted], [each[2] for each in charted if compared]
