@@ -117,6 +117,9 @@ def complete_book(seed):
     add("own_shares", date=GRANTED, quantity=50_000, amount=400_000)
     add("share_sources", date=CHANGED, plan="Main", satisfied_from="trust")
     add("shares_in_issue", date=GRANTED, quantity=10_000_000)
+    add("share_classes", share_class="Series A", preference=2, seniority=1)
+    add("company_valuations", date=date(2020, 6, 30), equity_value=9**8, volatility="50%", rate="4%", years=3)
+    add("shares_in_issue", date=date(2020, 6, 30), quantity=9_000_000)
     add("entities", entity="South", country="US", currency="USD", recharge="accrued_gain")
     add(
         "country_rules",

@@ -59,6 +59,8 @@ HISTORY = {
     "planned_grants": "name,grant_date,vest_months,total_value\nLTIP,2030-04-01,36,9000",
     "budgets": "budget,period_start,period_end,charge\nFirst,2030-01-01,2030-01-31,250",
     "shares_in_issue": "date,quantity\n2020-01-01,100000",
+    "share_classes": "share_class,preference,seniority\nSeries A,2,1",
+    "company_valuations": "date,equity_value,volatility,rate,years,discount\n2020-01-01,400000,50%,4%,3,20%",
     "entities": "entity,currency,paye_reference\nOverseas,USD,\nTrading,,123/AB456",
     "country_rules": "country,effective_from,tax_rate,deduction\nUS,2020-01-01,21%,gain",
     "ledger_layouts": "layout,position,heading,content\nOther,1,Account,account\nOther,2,Amount,amount",

@@ -17,10 +17,11 @@ from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.events import LEAVERS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
 from esoapp.register.tables.market import PRICES
+from esoapp.register.tables.share_classes import SHARE_VALUES
 from esoapp.register.tables.valuations import VALUER_INPUTS
 
 # No one types the engine's values for modifications and cancellations, but an export has to carry them.
-READABLE = {**TABLES, EVENT_VALUES.name: EVENT_VALUES}
+READABLE = {**TABLES, EVENT_VALUES.name: EVENT_VALUES, SHARE_VALUES.name: SHARE_VALUES}
 MIN_HEADINGS = 2
 # A date and a holder alone make a leaver, but not one of these, which must say what changes.
 _CHANGES = ("modifications", "moves")
@@ -32,6 +33,9 @@ _BY_NAME_ONLY = (
     "own_shares",
     "share_sources",
     "shares_in_issue",
+    "share_classes",
+    "company_valuations",
+    "share_values",
     "dividends",
     "clawbacks",
     "sip_withdrawals",
