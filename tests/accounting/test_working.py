@@ -74,10 +74,14 @@ def reperformed_tax():
         def of(*names):
             return prod(cells[side + name] for name in names)
 
-        gain = max(of("share_price") - of("exercise_price"), 0) * of("units", "market_performance", "served")
+        price = of("share_price") * (1 + cells.get(f"{side}dividend_shares", 0))
+        gain = max(price - of("exercise_price"), 0) * of("units", "market_performance", "served")
         above, rate = max(gain - of("cumulative", "outstanding_share"), 0), of("rate", "recognised")
         rate *= prod(cells[side + name] for name in ("eligible", "delivered") if side + name in cells)
-        return rounded((gain + of("liability")) * rate), rounded(above * rate)
+        sip = (
+            of("sip_value", "sip_units") * (of("served") - of("sip_deducted")) if "sip_value" in cells else 0
+        )
+        return rounded((gain + of("liability") + sip) * rate), rounded(above * rate)
 
     worked = defaultdict(Counter)
     for row in report_rows("tax_working", *YEARS, period="year"):
