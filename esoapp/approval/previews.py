@@ -20,7 +20,7 @@ from esoapp.register.commands.serialisation import from_json, to_json
 from esoapp.register.store.changes import Author, AuthorKind, latest_change
 from esoapp.register.store.entity_limit import limited_to
 from esoapp.register.store.receipt import Receipt
-from esoapp.register.summaries.changes import describe
+from esoapp.register.summaries.changes import ChangeDescription, describe
 from esoapp.register.summaries.reach import first_day_of, grants_of
 from esoapp.reports.preview.effect import Effect, effect_of
 
@@ -70,8 +70,13 @@ def preview_request(
     with limited_to(None), previewing(command, author) as receipt:
         if not receipt.change:
             return None
-        change = Change.objects.get(pk=receipt.change)
+        # Clearing a setting is a second change, which the approver must see too.
+        change, *others = Change.objects.filter(pk__gte=receipt.change).order_by("id")
         description, first_day, grants = describe(change), first_day_of(change), grants_of(change)
+        if others:
+            parts = [each for each in (description, *map(describe, others)) if each.details] or [description]
+            sentences = tuple(sentence for each in parts for sentence in each.details)
+            description = ChangeDescription("; ".join(each.summary for each in parts), sentences)
     rows = [{}] if grants is None else [{"grant": grant} for grant in grants]
     with limited_to(None):
         effect = effect_of(command, author, rows, today, value_again=value_again)

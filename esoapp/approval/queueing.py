@@ -60,6 +60,13 @@ def held_to_reasons(author: Author) -> Author:
     return replace(author, must_give_reason=not let_off)
 
 
+def repeat_of(request: ChangeRequest) -> int | None:
+    """The first earlier request that still waits and reads the same. Two like exercises can both be real, so a
+    repeat is pointed out and not refused."""
+    waiting = ChangeRequest.objects.filter(state=ChangeRequest.State.WAITING, pk__lt=request.pk)
+    return waiting.filter(summary=request.summary).order_by("id").values_list("id", flat=True).first()
+
+
 def _sent_before(author: Author) -> Receipt | None:
     if not author.token:
         return None
@@ -74,6 +81,8 @@ def _receipt(request: ChangeRequest) -> Receipt:
         words = (
             f"Sent for approval as request {request.pk}, so the book has not changed yet: {request.summary}."
         )
+        if earlier := repeat_of(request):
+            words += f" It looks the same as request {earlier}, which is still waiting."
     else:
         words = f"This was sent before as request {request.pk}, which was {request.state}. Nothing changed."
     return Receipt(heading=words, request=request.pk)

@@ -76,6 +76,7 @@ urlpatterns = [
     path("reports/<slug:name>/", reports.report, name="report"),
     path("approvals/", approval.queue, name="requests"),
     path("approvals/<int:number>/", approval.change_request, name="request"),
+    path("approvals/<int:number>/withdraw/", approval.withdraw_request, name="withdraw_request"),
     path("close/", closing.close, name="close"),
     path("close/<slug:day>/", closing.closed, name="closed"),
     path("working/", explanation.explanation, name="explanation"),

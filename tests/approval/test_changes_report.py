@@ -128,3 +128,22 @@ def test_the_audit_trail_says_what_changed_too(auditor):
     change = execute(estimate(10), author("Trading update")).change
     for address in (link("audit_trail"), link("change", change)):
         assert "LTIP 2021 performance: 80% to 10%" in auditor.get(address).text
+
+
+def test_a_record_entered_before_a_close_is_shown_again_in_the_period_that_it_moves(approver):
+    execute(estimate(10, date(2023, 1, 31)), author("Profit warning"))
+    execute(leaver("E1", date(2023, 2, 15)), author())
+    execute(leaver("E2", YEAR_END), author())
+    close(YEAR_END, author())
+    assert effects("2023-01-01", "2023-01-31") == []
+
+    def shown(address):
+        return [words for words, _ in approver.get(address).context["early"].listed]
+
+    cut = f"{GRANT} performance: 80% to 10%, from 31 Jan 2023"
+    assert "Profit warning" in approver.get(link("close", date="2023-01-31")).text
+    close(date(2023, 1, 31), author())
+    assert shown(link("closed", "2023-01-31")) == [cut]
+    assert shown(link("close", date="2023-02-28")) == [
+        "Leaver for E1 on 15 Feb 2023: unvested awards are forfeited"
+    ]

@@ -236,3 +236,36 @@ def test_someone_limited_to_an_entity_sees_only_their_own_requests(book, prepare
     reject(mine.pk, by(approver, "They are staying"))
     assert "They are staying" in browsing(north).open(link("home")).root.text
     assert north.get(link("request", mine.pk)).status_code == 403
+
+
+def test_someone_limited_to_an_entity_can_withdraw_only_their_own_request(book, preparer):
+    north = limited("preparer", "North")
+    other, mine = ask(estimate(10), preparer), ask(leaver("E1"), north)
+    assert link("withdraw_request", mine.pk) in north.get(link("home")).text
+    assert north.post(link("withdraw_request", other.pk)).status_code == 404
+    assert "Withdrew request" in north.post(link("withdraw_request", mine.pk), follow=True).text
+    assert [each.state for each in ChangeRequest.objects.order_by("id")] == ["waiting", "withdrawn"]
+
+
+def test_a_change_that_is_sent_twice_is_pointed_out(book, preparer, approver):
+    first = ask(leaver(), preparer)
+    said, again = f"ooks the same as request {first.pk}", execute_or_queue(leaver(), by(preparer))
+    assert said in again.summary
+    assert approver.get(link("requests")).text.count(said) == 1
+    assert "entered twice" in approver.get(link("request", again.request)).text
+    assert "entered twice" not in approver.get(link("request", first.pk)).text
+
+
+def test_the_settings_page_says_what_moved_and_a_request_shows_a_setting_that_is_cleared(administrator):
+    closed_book(parent_entity="North")
+    browser = browsing(administrator)
+
+    def save(**answers):
+        return browser.press(browser.open(link("company")).form().fill(answers | {"reason": "Why"})).root.text
+
+    assert "Saved. Every change needs a second person's approval: no to yes." in save(approval="yes")
+    save(name="Sample plc", parent_entity="")
+    assert (
+        ChangeRequest.objects.get().summary
+        == "Company name: Example plc to Sample plc; Parent entity: North to blank"
+    )

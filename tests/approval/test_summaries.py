@@ -91,3 +91,12 @@ def test_a_large_import_does_not_hide_an_estimate():
         "LTIP 2021 performance: 80% to 10%, from 30 Sep 2022; 300 leavers recorded for H000, H001, H002 and others"
     )
     assert found.details[1].startswith("Leaver for H000 on 31 May 2022")
+
+
+def test_a_leaver_with_a_reason_still_says_what_happens_to_the_awards():
+    enter(leavers="date,holder,reason\n2022-06-30,E2,resignation")
+    assert summary_of(last()).endswith(": unvested awards are forfeited, reason for leaving resignation")
+
+
+def test_an_estimate_that_is_confirmed_is_not_said_to_move():
+    assert done(estimate(80)) == "LTIP 2021 performance: stays at 80%, from 30 Sep 2022"

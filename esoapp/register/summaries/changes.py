@@ -95,7 +95,7 @@ def _parts(
         short = _first_of(sentences, "estimate", "estimates")
         yield short if estimates.complete else [*sentences[:MAX_NAMED], bulk_sentence(estimates)], sentences
     if differences.pop(COMPANY, None):
-        settings = setting_sentences(change)
+        settings = setting_sentences(change.pk - 1, change.pk)
         yield _first_of(settings, "change of setting", "changes of setting"), settings
     if grants := differences.get(GRANT_TERMS):
         yield from _whole_grants(grants, differences)

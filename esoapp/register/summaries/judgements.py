@@ -24,9 +24,9 @@ _ASSUMED = {"performance": Fraction(1), "annual_leaver_rate": Fraction(0)}
 _RETENTION = ("annual_leaver_rate", "expected_to_vest")
 
 
-def setting_sentences(change: Change) -> list[str]:
-    """A sentence for each setting whose value moved. One that is stored at its default has not moved."""
-    before, after = company(change.pk - 1).settings, company(change.pk).settings
+def setting_sentences(earlier: int, later: int) -> list[str]:
+    """A sentence for each setting whose value moved between two changes. Storing its default is no move."""
+    before, after = company(earlier).settings, company(later).settings
     return [
         f"{setting.label}: {_setting(setting, before[setting.name])} to {_setting(setting, after[setting.name])}"
         for setting in SETTINGS
@@ -48,6 +48,12 @@ def estimate_sentences(change: Change, difference: TableDifference) -> list[str]
     return [sentence for _, sentence in sorted(found, key=lambda each: -each[0])]
 
 
+def standing_estimate_sentence(row: Row, estimates: Sequence[Row]) -> str:
+    """What one of the estimates moves from and to, measured from those that would be in force without it."""
+    others = [each for each in estimates if each != row]
+    return "; ".join(sentence for _, sentence in _moves(None, row, others, estimates))
+
+
 def _moves(
     old: Row | None, new: Row | None, before: Sequence[Row], after: Sequence[Row]
 ) -> Iterator[tuple[Fraction, str]]:
@@ -66,6 +72,8 @@ def _moves(
         figures = " to ".join(
             "no estimate" if each is None else value_text(column, each) for each in (was, now)
         )
+        if was == now and not how:
+            figures = f"stays at {value_text(column, now)}"
         size = abs(now - was) if column.kind is Kind.PROPORTION and None not in (was, now) else Fraction(1)
         about = subject(row) if row["grant"] else f"All grants {subject(row)}".strip()
         yield size, f"{about} {lower_first(column.label)}: {figures}, from {uk_date(row['date'])}{how}"

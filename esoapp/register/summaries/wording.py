@@ -17,6 +17,8 @@ MAX_NAMED = 3
 _SCOPE = ("grant", "tranche", "cohort", "holder")
 # The digest that an event's calculated value is filed under.
 _UNSAID = ("id", "terms")
+# It decides the record's effect, so it is said even at its default.
+_ALWAYS_SAID = {"leavers": "treatment"}
 
 
 def value_text(column: Column, value: Any) -> str:
@@ -80,7 +82,12 @@ def record_sentences(difference: TableDifference) -> Iterator[str]:
     for row in difference.deleted:
         yield f"Deleted {_described(table, row)}"
     for row in difference.added:
-        yield upper_first(_described(table, row))
+        yield record_sentence(table, row)
+
+
+def record_sentence(table: Table, row: Row) -> str:
+    """A sentence for one record, as it stands."""
+    return upper_first(_described(table, row))
 
 
 def bulk_sentence(difference: TableDifference) -> str:
@@ -129,8 +136,14 @@ def _described(table: Table, row: Row) -> str:
         for column in table.columns
         if column.name not in (*_SCOPE, *_UNSAID, "date", *table.key) and row[column.name] not in (None, "")
     ]
-    # A default is worth saying only where there is nothing else, as for a leaver who forfeits.
-    unusual = [column for column in stated if column.required or row[column.name] != column.default]
+    # Any other default is worth saying only where there is nothing else.
+    unusual = [
+        column
+        for column in stated
+        if column.required
+        or row[column.name] != column.default
+        or column.name == _ALWAYS_SAID.get(table.name)
+    ]
     shown = unusual or [column for column in stated if column.kind is Kind.CHOICE]
     cells = [f"{_label(column)} {_in_phrase(column, row[column.name])}" for column in shown]
     return _named(table, row) + (f": {', '.join(cells[:MAX_CELLS])}" if cells else "")

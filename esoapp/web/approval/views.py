@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from esoapp.approval.decisions import approve, bar_on_deciding, reject, withdraw
 from esoapp.approval.previews import refresh, stored_preview
+from esoapp.approval.queueing import repeat_of
 from esoapp.closing.changes import waiting_requests
 from esoapp.messages import page_text
 from esoapp.models import ChangeRequest
@@ -75,8 +76,14 @@ def queue(request: HttpRequest) -> HttpResponse:
                 lambda each: approve(each, form.author(request), ticked.get(str(each), "")),
             )
     decided = ChangeRequest.objects.exclude(state=ChangeRequest.State.WAITING).defer("command", "preview")
+    first_with = {each.summary: each.pk for each in reversed(shown)}
     rows = [
-        (each, not bar_on_deciding(each, viewer), ticked.get(str(each.pk)) == each.fingerprint)
+        (
+            each,
+            not bar_on_deciding(each, viewer),
+            ticked.get(str(each.pk)) == each.fingerprint,
+            first_with[each.summary],
+        )
         for each in shown
     ]
     context = {
@@ -84,7 +91,7 @@ def queue(request: HttpRequest) -> HttpResponse:
         "viewer": viewer.name,
         "waiting": rows,
         "more": waiting_requests().count() - len(shown),
-        "can_decide": any(allowed for _, allowed, _ in rows),
+        "can_decide": any(allowed for _, allowed, *_ in rows),
         "all_ticked": request.GET.get("tick") == "all" and not form.is_bound,
         "tick_all": url_with_parameters(request, tick="all"),
         "page": paginate(decided.order_by("-decided_at", "-id"), page_number(request), _DECIDED_ON_A_PAGE),
@@ -133,6 +140,7 @@ def change_request(request: HttpRequest, number: int) -> HttpResponse:
         "form": form,
         "today": timezone.localdate(),
         "waiting": waiting,
+        "repeat_of": waiting and repeat_of(found),
         "preview": preview,
         "refusal": [*map(problem_text, preview.refusal)] if preview else [],
         "barred": page_text(bar_on_deciding(found, viewer)),
@@ -141,6 +149,20 @@ def change_request(request: HttpRequest, number: int) -> HttpResponse:
     }
     shown = effect_context(preview.effect) if preview and preview.effect else {}
     return render(request, "approval/request.html", context | shown)
+
+
+@allow(Right.PREPARE, honours_entity_limit=True)
+def withdraw_request(request: HttpRequest, number: int) -> HttpResponse:
+    """Withdraws one's own request from the front page, for someone who is limited to some entities."""
+    author = author_of(request)
+    if request.method == "POST":
+        found = get_object_or_404(ChangeRequest.objects.only("id"), pk=number, author=author.name)
+        try:
+            withdraw(found.pk, author)
+            messages.success(request, f"Withdrew request {number}. The book is unchanged.")
+        except Refused as refusal:
+            messages.error(request, problem_text(refusal.problems[0]))
+    return redirect("home")
 
 
 def _decide(request: HttpRequest, number: int, author: Author) -> str:

@@ -21,6 +21,7 @@ from esoapp.closing.closes import (
     closed_until,
     current_closes,
 )
+from esoapp.closing.early_records import early_records
 from esoapp.closing.review import review
 from esoapp.messages import uk_date
 from esoapp.models import Close, GrantTerms, OwnShareTransaction, Tranche
@@ -141,6 +142,7 @@ def close(request: HttpRequest) -> HttpResponse:
             # These come and go while the book stays the same, so they are not cached with the proposal.
             context["blocks"] = [*with_fix_links(waiting_blocks(day)), *proposal.blocks]
             context["changes"] = change_list(proposal.changes, day)
+            context["early"] = early_records(day, proposal.as_of)
             context["barred"] = bar_on_approver(account_of(request).email)
     return render(request, "closing/close.html", context)
 
@@ -168,7 +170,7 @@ def _links(end: date, as_of: int) -> dict[str, str]:
     def since(first: date) -> dict[str, str]:
         return {"from": first.isoformat(), "to": end.isoformat()}
 
-    names = ("expense", "tax", "nic", "journal", "late_facts", "changes")
+    names = ("expense", "tax", "nic", "journal", "late_facts", "changes", "catch_up")
     links = {name: link("report", name, **since(start)) for name in names}
     if end == year[1]:
         links["note"] = link("report", "disclosure", **since(year[0]))
@@ -206,6 +208,7 @@ def closed(request: HttpRequest, day: str) -> HttpResponse:
         "figures": _figures(summary),
         "warnings": with_fix_links(made.accepted_warnings),
         "changes": change_list(signed_changes(made), made.date),
+        "early": early_records(made.date, made.recorded_id),
         "links": _links(made.date, made.recorded_id),
         "is_first": closed_until(before=made.date) is None,
         "is_latest": made.date == closed_until(),

@@ -190,13 +190,18 @@ class ChangeForm(PageForm):
 
 
 def show_receipt(
-    request: HttpRequest, receipt: Receipt, author: Author, valued_again: Sequence[str] = ()
+    request: HttpRequest,
+    receipt: Receipt,
+    author: Author,
+    valued_again: Sequence[str] = (),
+    *,
+    said: str = "",
 ) -> None:
-    """Tells the user what a change did, with its warnings.
+    """Tells the user what a change did, with its warnings. `said` takes the place of its counts of records.
 
     The second click of a double click is told what the first one did.
     """
-    done = receipt.summary if receipt.changed else summary_of_change(author.token)
+    done = (said or receipt.summary) if receipt.changed else summary_of_change(author.token)
     messages.add_message(request, messages.SUCCESS if done else messages.INFO, done or receipt.summary)
     for warning in receipt.warnings:
         if not (isinstance(warning, Implausible) and author.confirmed):

@@ -15,7 +15,9 @@ from esoapp.register.queries.directory import is_set_up
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.schema.formatting import cell_text
+from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
+from esoapp.register.summaries.judgements import setting_sentences
 from esoapp.register.tables.company import SETTINGS
 from esoapp.register.writing.company_settings import settings_version
 from esoapp.web.access.rules import Right, allow
@@ -113,8 +115,15 @@ def settings(request: HttpRequest) -> HttpResponse:
         author = form.author(request)
         command = SaveSettings(form.settings(), form.cleaned_data["seen"], clear_others=True)
         try:
-            show_receipt(request, execute_or_queue(command, author), author)
+            receipt = execute_or_queue(command, author)
+            show_receipt(request, receipt, author, said=_saved(receipt.change) if receipt.change else "")
             return redirect("company")
         except Refused as refusal:
             form.refuse(refusal.problems)
     return render(request, "company/settings.html", {"form": form, "tax_tables": tax_position.TABLES})
+
+
+def _saved(change: int) -> str:
+    """The form stores every setting, so a count of them would not say which had moved."""
+    moved = setting_sentences(change - 1, latest_change())
+    return " ".join(["Saved.", *(f"{sentence}." for sentence in moved)])
