@@ -30,7 +30,7 @@ _TOPICS = {
     "reconciling": "reconcile reconciliation",
     "evidence": "attachments attachment attach remove_attachment record_history",
     "api": "api_tokens new_api_token revoke_api_token api_docs api_docs_schema",
-    "approval": "requests request changes",
+    "approval": "requests request withdraw_request changes",
     "companies": "companies add_company manage_company archive_company back_up_company restore_company remove_user",
     "audit-pack": "audit_pack export",
     "access": "audit_trail change users add_user edit_user reset_user my_account account_change_password "
