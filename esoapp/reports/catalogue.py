@@ -32,10 +32,13 @@ from esoapp.reports.definitions.tax.nic_working import NIC_WORKING
 from esoapp.reports.definitions.tax.rates import RATES
 from esoapp.reports.definitions.tax.tax_return import TAX_RETURN
 from esoapp.reports.definitions.tax.tax_working import TAX_WORKING
+from esoapp.reports.definitions.translated import TRANSLATED
+from esoapp.reports.definitions.translated.working import TRANSLATION_WORKING
 from esoapp.reports.definitions.valuations import VALUATIONS
 from esoapp.reports.definitions.vesting import VESTING
 from esoapp.reports.engine.entity_limit import narrowed, require_report, screened, screening
 from esoapp.reports.engine.filters import filter_errors
+from esoapp.reports.translation.option import currency_asked
 from esoapp.reports.writers.captions import caption
 
 _DEFINITIONS = [
@@ -66,6 +69,7 @@ _DEFINITIONS = [
     DIVIDEND_WORKING,
     OWN_SHARES_WORKING,
     HEADROOM_WORKING,
+    TRANSLATION_WORKING,
     RATES,
     VESTING,
     VALUATIONS,
@@ -91,9 +95,11 @@ def build_report(name: str, query: Query) -> Report:
     if problems := list(_errors(REPORTS[name], query)):
         raise Refused(problems)
     query = narrowed(replace(query, as_of=query.change))
+    currency = currency_asked(query) if name in TRANSLATED else None
     with screening():
-        report = REPORTS[name].build(query)
-    return replace(report, caption=caption(REPORTS[name], query), warnings=screened(report.warnings))
+        report = TRANSLATED[name](query, currency) if currency else REPORTS[name].build(query)
+    described = caption(REPORTS[name], query, report.currency)
+    return replace(report, caption=described, warnings=screened(report.warnings))
 
 
 def _errors(definition: Definition, query: Query) -> Iterator[Problem]:

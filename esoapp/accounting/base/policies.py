@@ -66,6 +66,13 @@ class OwnShareCost(StrEnum):
     FIFO = auto()
 
 
+class TranslationPolicy(StrEnum):
+    """The rate at which equity-settled cost is translated into another currency. IFRS 2 is silent on it."""
+
+    AVERAGE = auto()
+    GRANT_DATE = auto()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Policies:
     """The policies in force in one version of the book."""
@@ -81,6 +88,7 @@ class Policies:
     reserve_transfer: bool
     satisfied_from: SatisfiedFrom = SatisfiedFrom.NEW_ISSUE
     own_share_cost: OwnShareCost = OwnShareCost.AVERAGE
+    translation: TranslationPolicy = TranslationPolicy.AVERAGE
     apprenticeship_levy: bool
     # Empty where the company is not a group.
     parent_entity: str

@@ -33,5 +33,6 @@ DEFAULT_ACCOUNTS = {
     "investment": AccountPurpose("1500", "Investment in subsidiaries"),
     "due_from_subsidiaries": AccountPurpose("1150", "Due from subsidiaries"),
     "due_to_parent": AccountPurpose("2150", "Due to parent"),
+    "exchange": AccountPurpose("7950", "Exchange differences"),
     "distribution_income": AccountPurpose("4950", "Distributions from subsidiaries"),
 }

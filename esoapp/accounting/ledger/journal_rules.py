@@ -31,16 +31,16 @@ class JournalRule:
     parents: ParentSides = ParentSides.NEITHER
 
 
-_CASH_SETTLED = {"liability": 1, "liability_paid": 1, "moved_to_equity": 1, "moved_to_liability": -1}
+CASH_SETTLED = {"liability": 1, "liability_paid": 1, "moved_to_equity": 1, "moved_to_liability": -1}
 EQUITY_SETTLED = {"cumulative": 1, "paid_above_value": -1} | {
-    name: -sign for name, sign in _CASH_SETTLED.items()
+    name: -sign for name, sign in CASH_SETTLED.items()
 }
 _ISSUE, _CANCELLATION = "Shares issued", "Paid on cancellation"
 _DEFERRED, _CURRENT, _RECHARGE = "Deferred tax", "Current tax relief", "Recharge"
 
 ENTRIES = (
     JournalRule("Equity-settled expense", "expense", "reserve", EQUITY_SETTLED, ParentSides.CREDIT),
-    JournalRule("Cash-settled expense", "cash_expense", "liability", _CASH_SETTLED),
+    JournalRule("Cash-settled expense", "cash_expense", "liability", CASH_SETTLED),
     JournalRule("Moved to liability", "reserve", "liability", {"moved_to_liability": 1}, ParentSides.DEBIT),
     JournalRule("Moved to equity", "liability", "reserve", {"moved_to_equity": 1}, ParentSides.CREDIT),
     JournalRule("Cash-settled awards paid", "liability", "cash", {"liability_paid": 1}),
@@ -71,11 +71,11 @@ ENTRIES = (
     JournalRule("Deferred tax on employer NIC", "deferred_tax_asset", "deferred_tax", {"nic_tax_asset": 1}),
 )
 # A recharge repays the contribution, and any more is a distribution. Neither alters the expense (43D).
-_REPAID = {"recharged": 1, "distributed": -1}
+REPAID = {"recharged": 1, "distributed": -1}
 RECHARGES = (
-    JournalRule(_RECHARGE, "capital_contribution", "due_to_parent", _REPAID),
+    JournalRule(_RECHARGE, "capital_contribution", "due_to_parent", REPAID),
     JournalRule(_RECHARGE, "retained_earnings", "due_to_parent", {"distributed": 1}),
-    JournalRule(_RECHARGE, "due_from_subsidiaries", "investment", _REPAID, ParentSides.BOTH),
+    JournalRule(_RECHARGE, "due_from_subsidiaries", "investment", REPAID, ParentSides.BOTH),
     JournalRule(
         _RECHARGE, "due_from_subsidiaries", "distribution_income", {"distributed": 1}, ParentSides.BOTH
     ),

@@ -1,7 +1,7 @@
 """The double entry for own shares, which are deducted from equity at cost and never reach profit (IAS 32.33)."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from esoapp.accounting.ledger.journal_rules import JournalRule, Leg
 
@@ -44,11 +44,22 @@ def difference(after: Mapping[str, int], before: Mapping[str, int]) -> dict[str,
     return {name: after.get(name, 0) - before.get(name, 0) for name in {**before, **after}}
 
 
+def entry_amounts(moved: Mapping[str, int]) -> list[int]:
+    """The amount that those movements give each of `OWN_SHARE_ENTRIES`."""
+    return [
+        sum(sign * moved.get(name, 0) for name, sign in rule.amount.items()) for rule in OWN_SHARE_ENTRIES
+    ]
+
+
 def own_share_legs(moved: Mapping[str, int]) -> dict[Leg, int]:
-    """The pennies that those movements post to each leg, debits positive. Each entry is read debits first."""
+    """The pennies that those movements post to each leg, debits positive."""
+    return entry_legs(entry_amounts(moved))
+
+
+def entry_legs(amounts: Sequence[int]) -> dict[Leg, int]:
+    """What an amount for each of `OWN_SHARE_ENTRIES` posts to each leg. Each entry is read debits first."""
     entries: dict[str, Counter[str]] = {}
-    for rule in OWN_SHARE_ENTRIES:
-        amount = sum(sign * moved.get(name, 0) for name, sign in rule.amount.items())
+    for rule, amount in zip(OWN_SHARE_ENTRIES, amounts, strict=True):
         entries.setdefault(rule.description, Counter()).update({rule.debit: amount, rule.credit: -amount})
     return {
         Leg(False, description, purpose): amount

@@ -84,6 +84,15 @@ SETTINGS = (
         shown_with=OWN_SHARE_TABLES,
     ),
     Column(
+        "translation",
+        Kind.CHOICE,
+        "In another currency, translate equity-settled cost at",
+        "IFRS 2 is silent, and both are used. Closed months stay as they were.",
+        default="average",
+        choices={"average": "Each month's average rate", "grant_date": "The rate on the grant date"},
+        shown_with=("exchange_rates",),
+    ),
+    Column(
         "apprenticeship_levy",
         Kind.FLAG,
         "Add the 0.5% apprenticeship levy to employer NIC",

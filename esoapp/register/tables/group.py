@@ -114,7 +114,7 @@ EXCHANGE_RATES = Table(
     models.ExchangeRate,
     key=("date", "currency", "kind"),
     check=_check_rate,
-    shown_with=("entities", "exchange_rates"),
+    shown_with=("exchange_rates",),
     # Translation is a layer over reports, and reads these for itself.
     effects=NO_EFFECTS,
 )

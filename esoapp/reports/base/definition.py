@@ -44,6 +44,8 @@ class Field:
     label: str
     help: str = ""
     total: Total = Total.NONE
+    # The decimal places of money. It is held in hundredths whatever they are: as a `Decimal`, if it has a third.
+    places: int = 2
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ class Report:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     caption: Caption | None = None
+    # Where its amounts are translated: the code, or "local" where rows are in different currencies.
+    currency: str | None = None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
 from esoapp.reports.engine.subperiods import subperiods
+from esoapp.reports.translation.option import CURRENCY
 
 FIELDS = tuple(
     Field(name, Cell.MONEY, label, help, total)
@@ -93,5 +94,9 @@ def _build(query: Query) -> Report:
 
 
 EXPENSE = Definition(
-    "expense", "Expense", "The IFRS 2 charge, split by its cause, and the liability.", _build
+    "expense",
+    "Expense",
+    "The IFRS 2 charge, split by its cause, and the liability.",
+    _build,
+    options=(CURRENCY,),
 )

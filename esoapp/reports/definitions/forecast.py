@@ -1,6 +1,6 @@
 """The expense to come, on the current estimates or on others. Nothing is saved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -19,6 +19,7 @@ from esoapp.reports.base.periods import periods
 from esoapp.reports.definitions.budget.planned import with_planned_grants
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
+from esoapp.reports.translation.option import CURRENCY
 
 ASSUMPTIONS = (
     Column(
@@ -194,7 +195,10 @@ def _notes(assumed: Assumptions, query: Query) -> Iterator[str]:
     )
 
 
-def _build(query: Query) -> Report:
+def forecast_plan(
+    query: Query,
+) -> tuple[tuple[Field, ...], Callable[[Query, PeriodFigures], Figures], tuple[str, ...]]:
+    """A forecast's columns, the function that gives each period's figures in turn, and its notes."""
     dates = periods(query)
     last_closed = closed_until(as_of=query.as_of) or date.min
     since = max(dates[0][0], last_closed + timedelta(days=1))
@@ -209,11 +213,14 @@ def _build(query: Query) -> Report:
             last_closed=last_closed,
         )
         raise Refused([Problem(message, column="to", value=str(query.end))])
-    notes = tuple(_notes(assumed, query))
-    nic = bool(query.option(_NIC.name))
-    fields = (*FIELDS, _NIC_FIELD) if nic else FIELDS
-    report = schedule(FORECAST.title, fields, query, _Run(assumed, last_closed).figures, notes)
-    return with_planned_grants(report, query, nic=nic)
+    fields = (*FIELDS, _NIC_FIELD) if query.option(_NIC.name) else FIELDS
+    return fields, _Run(assumed, last_closed).figures, tuple(_notes(assumed, query))
+
+
+def _build(query: Query) -> Report:
+    fields, figures, notes = forecast_plan(query)
+    report = schedule(FORECAST.title, fields, query, figures, notes)
+    return with_planned_grants(report, query, nic=_NIC_FIELD in fields)
 
 
 FORECAST = Definition(
@@ -221,6 +228,6 @@ FORECAST = Definition(
     "Forecast",
     "The expense to come, and the cost not yet recognised. Try other assumptions: nothing is saved.",
     _build,
-    options=(*ASSUMPTIONS, _PROJECT, _NIC),
+    options=(*ASSUMPTIONS, _PROJECT, _NIC, CURRENCY),
     in_audit_pack=False,
 )

@@ -23,6 +23,13 @@ _SAFE_CODES = {
     *("old_liability_value", "old_share_price", "lapses_in_forecast", "leavers_counted_twice"),
     *("sample_account_codes", "codes_entered_after_close", "no_nominal_value", "no_parent"),
     *("election_on_cash", "old_settlement_price", "withheld_not_stated", "csop_reason_missing"),
+    *(
+        "no_exchange_rate",
+        "old_exchange_rate",
+        "rates_after_close",
+        "local_needs_entity",
+        "not_a_report_currency",
+    ),
     *("old_disqualification_price", "parent_journal_outside_entities", "report_outside_entities"),
 }
 _NOT_FOR_ENTITIES = Message(

@@ -25,7 +25,7 @@ def budget_lines(query: Query) -> tuple[list[Row], tuple[str, ...]]:
                 "budget_is_whole", "A budget is of the whole company, so remove the forecast's filters first."
             )
         )
-    options = tuple(option for option in query.options if option[0] != "nic")
+    options = tuple(option for option in query.options if option[0] not in ("nic", "currency"))
     query = replace(query, period="month", by=BUDGET_GROUPS, options=options, as_of=query.change)
     report, snapshots, months = build_report("forecast", query), SnapshotCache(query), periods(query)
     names, renamed = (

@@ -14,9 +14,10 @@ from esoapp.reports.engine.grouping import group_field
 _MAX_COMPANY, _MAX_CHOICES = 40, 80
 
 
-def caption(definition: Definition, query: Query) -> Caption:
+def caption(definition: Definition, query: Query, currency: str | None = None) -> Caption:
     """The caption of a report, with the name that the company had at the query's change."""
     details = company(query.change)
+    currency = currency or details.currency
     columns = {column.name: column for column in definition.options}
     options = tuple((name, cell_text(columns[name], value)) for name, value in query.options)
     values: dict[str, list[str]] = {}
@@ -25,12 +26,21 @@ def caption(definition: Definition, query: Query) -> Caption:
     parts = [
         details.name,
         f"{uk_date(query.start)} to {uk_date(query.end)}" if query.start and query.end else "",
-        details.currency,
+        currency_words(currency),
         *(f"{group_field(group).label}: {' or '.join(each)}" for group, each in values.items()),
-        *(f"{columns[name].label}: {columns[name].choices.get(text, text)}" for name, text in options),
+        *(
+            f"{columns[name].label}: {columns[name].choices.get(text, text)}"
+            for name, text in options
+            if name != "currency"
+        ),
     ]
     text = " · ".join(filter(None, parts))
-    return Caption(details.name, details.currency, query.start, query.end, query.only, options, text)
+    return Caption(details.name, currency, query.start, query.end, query.only, options, text)
+
+
+def currency_words(currency: str) -> str:
+    """A report's currency as its heading gives it."""
+    return "Each entity's own currency" if currency == "local" else currency
 
 
 def file_name(stem: str, suffix: str, query: Query | None = None) -> str:

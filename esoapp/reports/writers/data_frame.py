@@ -5,9 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from esoapp.numerals import pounds
 from esoapp.reports.base.definition import Cell, Field, Report
-from esoapp.reports.writers.text import decimal
+from esoapp.reports.writers.text import decimal, money
 
 
 def data_frame(report: Report, *, floats: bool = False) -> pd.DataFrame:
@@ -39,6 +38,6 @@ def _series(field: Field, cells: Sequence[Any], floats: bool) -> "pd.Series[Any]
         case Cell.UNITS | Cell.LABEL:
             return pd.Series(list(cells), dtype="Int64")
     is_money = field.cell is Cell.MONEY
-    exact = [None if cell is None else pounds(int(cell)) if is_money else decimal(cell) for cell in cells]
+    exact = [None if cell is None else money(cell) if is_money else decimal(cell) for cell in cells]
     series: pd.Series[Any] = pd.Series(exact, dtype=object)
     return series.astype("float64") if floats else series

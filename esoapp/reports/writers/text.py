@@ -20,6 +20,11 @@ def decimal(value: Fraction | Decimal | int) -> Decimal:
     return Decimal(value)
 
 
+def money(hundredths: Any) -> Decimal:
+    """A cell of money as a decimal of its currency's main unit."""
+    return (hundredths if isinstance(hundredths, Decimal) else Decimal(int(hundredths))).scaleb(-2)
+
+
 def _plain_money(pennies: int) -> str:
     whole, part = divmod(abs(pennies), 100)
     return f"{'-' if pennies < 0 else ''}{whole}.{part:02d}"
@@ -28,7 +33,7 @@ def _plain_money(pennies: int) -> str:
 def plain_formatter(field: Field) -> Callable[[Any], str]:
     """A function that formats a column's cells as ISO dates and plain numbers. A cell must not be None."""
     if field.cell is Cell.MONEY:
-        return _plain_money
+        return _plain_money if field.places == 2 else lambda cell: f"{money(cell):.{field.places}f}"
     if field.cell in (Cell.PRICE, Cell.PROPORTION, Cell.NUMBER):
         return lambda value: plain(decimal(value))
     return str
@@ -59,7 +64,7 @@ def shown(field: Field, value: Any) -> str:
         case Cell.UNITS:
             return figure(decimal(value), 0, 0)
         case Cell.MONEY:
-            return figure(Decimal(int(value)).scaleb(-2), 2, 2)
+            return figure(money(value), field.places, field.places)
         case Cell.PRICE:
             return figure(decimal(value), 2, 6)
         case Cell.PROPORTION:

@@ -57,13 +57,16 @@ def workbook_chunks(report: Report) -> Iterator[bytes]:
             yield chunk
 
 
-def cell_style(workbook: Any, cell: Cell, **more: Any) -> Any:
+def cell_style(workbook: Any, cell: Cell, places: int = 2, **more: Any) -> Any:
     """The format for a kind of cell.
 
     Dates and labels are numbers to a spreadsheet, but sit under their headings as text does.
     """
     side = {"align": "left"} if cell in (Cell.DATE, Cell.LABEL) else {}
-    return workbook.add_format({"num_format": _FORMATS[cell], **side, **more})
+    digits = _FORMATS[cell]
+    if cell is Cell.MONEY:
+        digits = digits.replace(".00", f".{'0' * places}" if places else "")
+    return workbook.add_format({"num_format": digits, **side, **more})
 
 
 def add_report(workbook: Any, report: Report) -> None:
@@ -71,8 +74,8 @@ def add_report(workbook: Any, report: Report) -> None:
     from esoapp.reports.writers.bulk_rows import text_cell
 
     fields, caption = report.fields, report.caption.text if report.caption else ""
-    kinds = [field.cell for field in fields]
-    styles = [cell_style(workbook, kind, **more) for more in ({}, {"bold": True, "top": 1}) for kind in kinds]
+    looks: tuple[dict[str, Any], ...] = {}, {"bold": True, "top": 1}
+    styles = [cell_style(workbook, f.cell, f.places, **more) for more in looks for f in fields]
 
     def new_sheet() -> Any:
         return workbook.bulk_rows(add_sheet(workbook, report.title, fields, caption), _HEADER_ROW + 1, styles)

@@ -19,6 +19,7 @@ FIX_ACTIONS = {
     "estimates": "Go to the estimates",
     "modifications": "Go to the modifications",
     "nic_rates": "Go to the NIC rates",
+    "exchange_rates": "Go to the exchange rates",
     "outcomes": "Go to the outcomes",
     "own_shares": "Go to the own shares",
     "planned_grants": "Go to the planned grants",

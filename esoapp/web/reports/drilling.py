@@ -17,6 +17,7 @@ from esoapp.reports.definitions.movements import EMPLOYED_ON, MOVEMENTS
 from esoapp.reports.definitions.prior_period import prior_period_of
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.pages.paging import ReportPage, report_page
+from esoapp.reports.translation.option import CURRENCY, LOCAL
 from esoapp.web.common.grid import Grid, GridCell, cell, heading
 from esoapp.web.common.links import link
 from esoapp.web.reports.form import report_link, report_parameters
@@ -41,14 +42,20 @@ def _parts_link(definition: Definition, query: Query) -> str:
     """The address of the parts of a query's figures, which keeps its periods: the causes depend on them."""
     filters = filters_of(query)
     known = {group for group, values in filters.items() if len(values) == 1}
+    if query.option(CURRENCY.name) == LOCAL and "entity" not in known:
+        return ""
     if by := tuple(group for group in _LINE if group not in known) if "grant" in known else ("grant",):
         return (
             report_link(definition.name, replace(query, by=by)) if set(by) <= set(definition.groups) else ""
         )
     if query.period:
         return ""
-    # A working is of the whole line, which may be shared between entities.
-    if definition.name in OWN_WORKING and filters.keys().isdisjoint(LABELS):
+    # A working is of the whole line, which may be shared between entities, and is in the book's currency.
+    if (
+        definition.name in OWN_WORKING
+        and filters.keys().isdisjoint(LABELS)
+        and not query.option(CURRENCY.name)
+    ):
         return report_link(OWN_WORKING[definition.name], replace(query, options=()))
     return link("explanation", report=definition.name, **report_parameters(definition.name, query))
 

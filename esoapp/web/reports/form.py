@@ -10,13 +10,17 @@ from django.http import HttpRequest
 
 from esoapp.accounting.base.calendar import DateRange
 from esoapp.closing.closes import closed_until
+from esoapp.closing.exchange_rates import currencies_with_rates
 from esoapp.messages import uk_date
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.schema.formatting import cell_text
+from esoapp.register.store.changes import latest_change
+from esoapp.register.store.company import company
 from esoapp.reports.base.definition import GROUPS, PERIODS, Definition, Query
 from esoapp.reports.catalogue import REPORTS
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.engine.labels import CURRENT_LABELS
+from esoapp.reports.translation.option import CURRENCY, LOCAL
 from esoapp.web.common.forms import PageForm
 from esoapp.web.common.grid import column_cell
 from esoapp.web.common.links import link, query_parameter, url_with_parameters
@@ -59,6 +63,17 @@ def _field(option: Column) -> Column:
     return replace(option, kind=Kind.CHOICE, choices=choices, default=cell_text(option, bool(option.default)))
 
 
+def _currency_choice(asked: str) -> Column | None:
+    """The currency as a choice of those that have rates. A company with none has no such field."""
+    codes = currencies_with_rates(latest_change())
+    if not codes and not asked:
+        return None
+    own = company().currency
+    # One in the address that has no rate is kept, so that the report can say which it lacks.
+    choices = {code: code for code in (own, *codes, asked) if code} | {LOCAL: "Each entity's own"}
+    return replace(CURRENCY, kind=Kind.CHOICE, help="", choices=choices, default=own)
+
+
 def _shown(option: Column, text: str) -> str:
     try:
         return uk_date(date.fromisoformat(text)) if option.kind is Kind.DATE else text
@@ -90,6 +105,11 @@ class ReportForm(PageForm):
         # It means nothing until a period is closed.
         if not query_parameter(request, CURRENT_LABELS.name) and closed_until() is None:
             self._options.pop(CURRENT_LABELS.name, None)
+        if self._options.get(CURRENCY.name) is CURRENCY:
+            if choice := _currency_choice(query_parameter(request, CURRENCY.name)):
+                self._options[CURRENCY.name] = choice
+            else:
+                del self._options[CURRENCY.name]
         own = [*map(_field, self._options.values())]
         data |= {
             each.name: query_parameter(request, each.name) or cell_text(each, each.default) for each in own

@@ -29,6 +29,7 @@ _PURPOSES = {
         "expense_working",
         "tax_working",
         "nic_working",
+        "translation_working",
         "dividend_working",
         "own_shares_working",
         "headroom_working",

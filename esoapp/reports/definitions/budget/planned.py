@@ -1,7 +1,7 @@
 """The planned grants that a forecast counts, and their columns in it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from fractions import Fraction
@@ -203,8 +203,18 @@ def _charges(cost: int, tranche: PlannedTranche, ends: Sequence[date], count: Da
     ]
 
 
-def with_planned_grants(report: Report, query: Query, *, nic: bool) -> Report:
-    """The forecast with columns for planned grants, and rows for the groups that only they have."""
+def with_planned_grants(
+    report: Report,
+    query: Query,
+    *,
+    nic: bool,
+    translate: Callable[[int, PlannedTranche, date, date, bool], Any] | None = None,
+    cells: Callable[[tuple[Any, ...]], Mapping[str, Any]] = lambda _: {},
+) -> Report:
+    """The forecast with columns for planned grants, and rows for the groups that only they have.
+
+    In another currency, `translate` gives a period's charge for a cost or its NIC, and `cells` such a row's rate.
+    """
     planned = PlannedGrants(query)
     if not planned.any:
         return report
@@ -216,10 +226,17 @@ def with_planned_grants(report: Report, query: Query, *, nic: bool) -> Report:
     for tranche, nic_cost in zip(planned.tranches, nic_costs, strict=True):
         names = tuple(map(tranche.label, query.by))
         for found, cost in ((charge, tranche.cost), (on_nic, nic_cost)):
-            amounts = zip(dates, _charges(cost, tranche, ends, count), strict=True)
+            if translate:
+                charges = [translate(cost, tranche, *period, found is on_nic) for period in dates]
+            else:
+                charges = _charges(cost, tranche, ends, count)
+            amounts = zip(dates, charges, strict=True)
             found.update({(*period, *names): amount for period, amount in amounts if amount})
     width, after = len(PERIOD) + len(query.by), [field.name for field in report.fields].index("expense") + 1
-    blanks = [(*key, *[0] * (len(report.fields) - width)) for key in sorted({*charge, *on_nic})]
+    blanks = [
+        (*key, *(cells(key).get(field.name, 0) for field in report.fields[width:]))
+        for key in sorted({*charge, *on_nic})
+    ]
 
     def key_of(row: Sequence[Any]) -> tuple[Any, ...]:
         return tuple(row[:width])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 from functools import cache, partial
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from esoapp.accounting.base.arrays import Ints, compact
+from esoapp.accounting.currencies.minor_units import in_hundredths
 from esoapp.accounting.ledger.accounts import AccountPurpose
 from esoapp.accounting.ledger.journal_rules import POSTED_MEASURES, Leg, legs
 from esoapp.accounting.ledger.reserves import new_issues
@@ -22,6 +24,7 @@ from esoapp.register.store.chart_of_accounts import ChartOfAccounts, was_ever_pa
 from esoapp.register.store.company import company
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Query
+from esoapp.reports.definitions.journal.translated import CORRECTED, TranslatedEntries, journal_items
 from esoapp.reports.definitions.tax.corporation_tax import tax_warnings
 from esoapp.reports.engine.entity_limit import narrowed
 from esoapp.reports.engine.filters import filters_of
@@ -29,9 +32,9 @@ from esoapp.reports.engine.labels import HOW_TO_ASK, labels_as_of, latest_known
 from esoapp.reports.engine.lazy_rows import PeriodResults
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import ROW_BATCH_SIZE
+from esoapp.reports.translation.option import currency_asked
+from esoapp.reports.translation.periods import Translator
 
-# Ends the description of an entry for what corrected rules add to closed periods.
-CORRECTED = " (corrected calculation)"
 _SAMPLE_CODES = Message(
     "sample_account_codes",
     "The journal uses sample account codes for {accounts}. Enter your own in the ledger accounts.",
@@ -73,18 +76,24 @@ class Posting(NamedTuple):
     description: str
     purpose: str
     account: AccountPurpose
-    # In pennies. A debit is positive.
+    # In pennies, or hundredths of its currency: a `Decimal` of them if that has a third place. A debit is positive.
     amount: int
     # The parent posts for its own staff and for holders with no entity on lines that look alike. This says which.
     employer: str | None = None
     # For own shares, which belong to the company and so are in no grant's or holder's group.
     of_company: bool = False
+    # In a translated journal: the currency of the books that it is in, its decimal places and the rate.
+    currency: str = ""
+    places: int = 2
+    rate: Decimal | None = None
 
 
 class _Period:
     """One period's amounts, by group and leg."""
 
-    def __init__(self, query: Query, worked: Query, period: PeriodFigures) -> None:
+    def __init__(
+        self, query: Query, worked: Query, translator: Translator | None, period: PeriodFigures
+    ) -> None:
         self._start, self._end, self._names = period.start, period.end, period.names
         self._query = period.named(query)
         labelled, details = labels_as_of(query, period.as_of), company(period.as_of)
@@ -107,11 +116,27 @@ class _Period:
             difference(period.company_after(), period.company_before()) if self.has_own_shares else {}
         )
         self._company_legs: dict[Leg, int] = own_share_legs(self.own_shares)
+        self._groups, self._translated = period.groups.rows, None
+        if translator:
+            books = filters_of(self._query).get("entity", ())
+            self._translated = TranslatedEntries(
+                translator, worked.by, period, self._parent, subsidiary, books
+            )
+            self._legs = self._translated.legs
+            self._company_legs = self._translated.company_legs if self.has_own_shares else {}
+            return
         corrected = cache(lambda measure: compact(period.corrected(measure)))
         self._legs = legs(cache(lambda name: compact(period.moved(name) - corrected(name))), subsidiary)
         for leg, amounts in legs(corrected, subsidiary).items() if period.upgrades else ():
             self._legs[replace(leg, description=leg.description + CORRECTED)] = amounts
-        self._groups = period.groups.rows
+
+    def _in_currency(self, posting: Posting, leg: Leg, group: int) -> Posting:
+        assert self._translated
+        currency, rate = self._translated.currency_of(posting.entity or ""), self._translated.rate(leg, group)
+        places = self._translated.places(currency)
+        return posting._replace(
+            amount=in_hundredths(posting.amount), currency=currency, places=places, rate=rate
+        )
 
     def _covers_company(self) -> bool:
         """Own shares are in the parent's books and have no other label, so any other filter leaves them out."""
@@ -127,13 +152,14 @@ class _Period:
         groups = tuple({"entity": entity, "tranche": None}.get(group, "") for group in self._query.by)
         for leg, amount in self._company_legs.items():
             entry = leg.description, leg.purpose, self._chart.account(leg.purpose, entity), amount
-            yield Posting(self._start, self._end, groups, entity, *entry, of_company=True)
+            posting = Posting(self._start, self._end, groups, entity, *entry, of_company=True)
+            yield self._in_currency(posting, leg, -1) if self._translated else posting
 
     def _of_lines(self) -> Iterator[Posting]:
         account, shown = cache(self._chart.account), len(self._query.by)
         entries = list(dict.fromkeys(leg.description for leg in self._legs))
         posted = [(entries.index(leg.description), leg) for leg in self._legs]
-        for *names, subsidiary, employer, amounts in self._books():
+        for *names, subsidiary, employer, group, amounts in self._books():
             groups, entity = tuple(names[:shown]), None if self._place is None else names[self._place]
             lines = [
                 (entry, amount < 0, leg, amount)
@@ -144,12 +170,13 @@ class _Period:
             for *_, leg, amount in sorted(lines, key=itemgetter(0, 1)):
                 description = f"{leg.description}: {subsidiary}" if subsidiary else leg.description
                 where = account(leg.purpose, entity)
-                yield Posting(
+                posting = Posting(
                     self._start, self._end, groups, entity, description, leg.purpose, where, amount, employer
                 )
+                yield self._in_currency(posting, leg, group) if self._translated else posting
 
     def _books(self) -> Iterator[tuple[Any, ...]]:
-        """In order: the names that a group posts under, any subsidiary that it is for, its employer and its legs."""
+        """In order: the names that a group posts under, any subsidiary that it is for, its employer, row and legs."""
         own, parents = self._posting(for_subsidiary=False), self._posting(for_subsidiary=True)
         groups = np.append(own, parents)
         names = [*(column[groups] for column in self._names), np.full(len(groups), "", object)]
@@ -166,7 +193,9 @@ class _Period:
         for first in range(0, len(order), ROW_BATCH_SIZE):
             rows = order[first : first + ROW_BATCH_SIZE]
             amounts = np.array([each[groups[rows]] for each in self._legs.values()]).T.tolist()
-            yield from zip(*(column[rows].tolist() for column in (*names, employers)), amounts, strict=True)
+            yield from zip(
+                *(column[rows].tolist() for column in (*names, employers, groups)), amounts, strict=True
+            )
 
     def _posting(self, *, for_subsidiary: bool) -> Ints:
         """The groups with anything to post in their own books, or in the parent's."""
@@ -195,6 +224,8 @@ class Journal:
     company_name: str
     warnings: tuple[str, ...]
     _periods: PeriodResults[_Period]
+    # None in the book's own currency.
+    translator: Translator | None = None
 
     def __iter__(self) -> Iterator[Posting]:
         for postings in self._periods:
@@ -205,7 +236,9 @@ def journal(query: Query) -> Journal:
     """The consolidated journal, or each entity's own where the query is by entity or for one (IFRS 2.43A-D)."""
     query = narrowed(query)
     worked = _with_entities(query)
-    periods = PeriodResults(worked, partial(_Period, query, worked))
+    asked = currency_asked(worked)
+    translator = Translator(worked, asked, partial(journal_items, worked)) if asked else None
+    periods = PeriodResults(worked, partial(_Period, query, worked, translator))
     warnings, samples, name = [], set[tuple[str, bool]](), ""
     for period, postings in periods.checked():
         warnings += [warning.text for warning in tax_warnings(query, period, PriceUse.JOURNAL)]
@@ -220,7 +253,10 @@ def journal(query: Query) -> Journal:
     for text, entered in ((_SAMPLE_CODES, False), (_LATER_CODES + HOW_TO_ASK, True)):
         if names := sorted(account for account, since in samples if since is entered):
             warnings.append(text.fill(accounts="; ".join(names)))
-    return Journal(query, name, tuple(dict.fromkeys(warnings)), periods)
+    if translator:
+        translator.currencies.update(posting.currency for postings in periods for posting in postings)
+        warnings += translator.warnings
+    return Journal(query, name, tuple(dict.fromkeys(warnings)), periods, translator)
 
 
 def _with_entities(query: Query) -> Query:

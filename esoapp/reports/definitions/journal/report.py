@@ -13,11 +13,14 @@ from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
-from esoapp.reports.definitions.journal.postings import CORRECTED, PARENT, UNSTATED, Journal, Posting, journal
+from esoapp.reports.definitions.journal.postings import PARENT, UNSTATED, Journal, Posting, journal
+from esoapp.reports.definitions.journal.translated import CORRECTED, EXCHANGE
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.engine.grouping import group_field
 from esoapp.reports.engine.labels import CURRENT_LABELS, labels_notes
 from esoapp.reports.engine.schedule import PERIOD
+from esoapp.reports.translation.option import CURRENCY
+from esoapp.reports.translation.schedules import CURRENCY_FIELD, RATE, in_currency
 
 FIELDS = (
     Field("date", Cell.DATE, "Date"),
@@ -27,6 +30,7 @@ FIELDS = (
     Field("debit", Cell.MONEY, "Debit", total=Total.FLOW),
     Field("credit", Cell.MONEY, "Credit", total=Total.FLOW),
 )
+_RATE = replace(RATE, help="Where several rates apply, it is their mean, weighted by amount.")
 NOTES = (
     "Each entry is dated the last day of its period, and balances within its group. "
     "With a parent entity in the settings, the journal by entity gives each company's own books. "
@@ -96,7 +100,9 @@ class JournalRows:
         for posting in self.postings:
             if not wanted or wanted <= _options(posting).items():
                 start, end, groups, _, description, _, account, amount, *_ = posting
-                sides = max(amount, 0), max(-amount, 0)
+                sides: tuple[Any, ...] = max(amount, 0), max(-amount, 0)
+                if posting.currency:
+                    sides += (posting.currency, posting.rate)
                 row = JournalRow((start, end, *groups, end, account.code, account.name, description, *sides))
                 row.posting = posting
                 yield row
@@ -105,7 +111,7 @@ class JournalRows:
 def _check_entry(description: str) -> None:
     """A slip must not pass for an empty journal. A subsidiary's name follows the colon."""
     known = dict.fromkeys(entry.description for entry in (*ENTRIES, *RECHARGES, *OWN_SHARE_ENTRIES))
-    if description.partition(": ")[0].removesuffix(CORRECTED) not in known:
+    if description.partition(": ")[0].removesuffix(CORRECTED) not in (*known, EXCHANGE):
         raise Refused(
             [
                 Problem(
@@ -127,7 +133,10 @@ def _build(query: Query) -> Report:
     notes = (*((_PART_NOTE,) if is_narrowed(query) else NOTES), *labels_notes(query))
     if (query.by or query.only) and is_shown(OWN_SHARE_TABLES, query.as_of):
         notes += (_OWN_SHARES_NOTE,)
-    return Report(JOURNAL.title, fields, JournalRows(postings), postings.warnings, notes)
+    report = Report(JOURNAL.title, fields, JournalRows(postings), postings.warnings, notes)
+    if postings.translator:
+        return in_currency(replace(report, fields=(*fields, CURRENCY_FIELD, _RATE)), postings.translator)
+    return report
 
 
 JOURNAL = Definition(
@@ -135,6 +144,6 @@ JOURNAL = Definition(
     "Journal",
     "What to post for awards, their tax and their NIC.",
     _build,
-    options=(CURRENT_LABELS, *_NARROWING),
+    options=(CURRENT_LABELS, CURRENCY, *_NARROWING),
     linked=tuple(column.name for column in _NARROWING),
 )

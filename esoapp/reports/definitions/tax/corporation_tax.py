@@ -11,6 +11,7 @@ from esoapp.reports.definitions.expense import expense_warnings
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
+from esoapp.reports.translation.option import CURRENCY
 
 FIELDS = tuple(
     Field(name, Cell.MONEY, label, help, total)
@@ -109,5 +110,9 @@ def _build(query: Query) -> Report:
 
 
 TAX = Definition(
-    "tax", "Tax", "The deferred tax asset, and the relief on exercises, in profit and in equity.", _build
+    "tax",
+    "Tax",
+    "The deferred tax asset, and the relief on exercises, in profit and in equity.",
+    _build,
+    options=(CURRENCY,),
 )

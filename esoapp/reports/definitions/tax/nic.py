@@ -8,6 +8,7 @@ from esoapp.reports.definitions.expense import expense_warnings
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
+from esoapp.reports.translation.option import CURRENCY
 
 FIELDS = tuple(
     Field(name, Cell.MONEY, label, help, total)
@@ -57,4 +58,10 @@ def _build(query: Query) -> Report:
     return schedule(NIC.title, FIELDS, query, _figures, NOTES, corrected)
 
 
-NIC = Definition("nic", "Employer NIC", "The provision, what fell due on exercises, and the charge.", _build)
+NIC = Definition(
+    "nic",
+    "Employer NIC",
+    "The provision, what fell due on exercises, and the charge.",
+    _build,
+    options=(CURRENCY,),
+)

@@ -18,6 +18,7 @@ from esoapp.reports.base.periods import periods
 from esoapp.reports.catalogue import build_report
 from esoapp.reports.definitions.forecast import ASSUMPTIONS, FORECAST
 from esoapp.reports.engine.throttle import cached_and_throttled, lines_to_load
+from esoapp.reports.translation.option import CURRENCY, LOCAL
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.grid import GridCell, grid_of
 from esoapp.web.common.links import link, url_with_parameters
@@ -53,9 +54,18 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
         sums = found.totals or [None] * len(names)
         rows = [[row[place] for place in kept] for row in (*found.page.rows, sums)]
         grid = grid_of(FORECAST.title, [found.report.fields[place] for place in kept], rows)
-        totals = [GridCell("Total"), *grid.rows[-1][1:]] if found.page.total > 1 else []
+        totals = [GridCell("Total"), *grid.rows[-1][1:]] if found.totals and found.page.total > 1 else []
         whole = not query.by and len(found.page.rows) == found.page.total
-        charted = _charted(found.report, found.page.rows) if whole else _by_period(replace(query, by=()))
+        # Amounts in different currencies have no total to chart.
+        mixed, charted = found.report.currency == LOCAL, []
+        if whole:
+            charted = _charted(found.report, found.page.rows)
+        elif not mixed:
+            # Every entity is in one currency, even if each was asked for in its own.
+            options = dict(query.options) | (
+                {CURRENCY.name: found.report.currency} if found.report.currency else {}
+            )
+            charted = _by_period(replace(query, by=(), options=tuple(options.items())))
         labels = [_label(start, query.period, year_end.in_weeks) for start, _, _ in charted]
         return {
             "report": found.report,
@@ -65,13 +75,15 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
             "grid": replace(grid, rows=grid.rows[:-1], totals=totals),
             "totals": dict(zip(names, sums, strict=True)),
             "compared": compared,
+            "mixed": mixed,
             "budgeting": not is_limited(),
             "has_budgets": is_shown(["budgets"]),
-            "save_budget": link("save_budget", **report_parameters(FORECAST.name, query) | {"nic": None}),
-            "planned_working": report_link("forecast_planned", replace(query, by=(), options=())),
-            "chart": columns(
-                labels, [each[1] for each in charted], [each[2] for each in charted if compared]
+            "save_budget": link(
+                "save_budget", **report_parameters(FORECAST.name, query) | {"nic": None, "currency": None}
             ),
+            "planned_working": report_link("forecast_planned", replace(query, by=(), options=())),
+            "chart": charted
+            and columns(labels, [each[1] for each in charted], [each[2] for each in charted if compared]),
             "plain": url_with_parameters(request, **dict.fromkeys(column.name for column in FORECAST.options))
             if query.options
             else "",
@@ -92,8 +104,8 @@ def _charted(report: Report, rows: Iterable[Sequence[Any]]) -> list[tuple[date, 
     return [
         (
             row["period_start"],
-            row["expense"] + row.get("planned", 0),
-            row["current_estimates"] + row.get("planned", 0),
+            int(row["expense"] + row.get("planned", 0)),
+            int(row["current_estimates"] + row.get("planned", 0)),
         )
         for row in (dict(zip(names, cells, strict=True)) for cells in rows)
     ]
