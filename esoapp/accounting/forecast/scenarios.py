@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from esoapp.accounting.awards.missing_inputs import MissingInput, MissingLines
-from esoapp.accounting.awards.service import Service, original_service
+from esoapp.accounting.awards.missing_inputs import MissingInput
+from esoapp.accounting.awards.service import Service
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints
 from esoapp.accounting.base.column_table import ColumnTable
@@ -19,12 +19,10 @@ from esoapp.accounting.base.exact import ONE, Exact
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.book.market import Market
 from esoapp.accounting.book.scopes import ScopedRecords
-from esoapp.accounting.cost.components import CostComponent, expectation
+from esoapp.accounting.cost.components import CostComponent
 from esoapp.accounting.cost.retention import retention
 from esoapp.accounting.cost.values import Value, cash_alternative, current_value, with_dividends
 from esoapp.accounting.positions import Positions
-from esoapp.accounting.tax.corporation_tax import DeferredTax
-from esoapp.accounting.tax.nic import Provision, nic_paid
 
 
 @dataclass(frozen=True)
@@ -62,17 +60,10 @@ class Scenario:
         state = AwardState(self.book, lines, day)
         return Positions(state) if day < self.since else _Assumed(state, self)
 
-    def nic(self, lines: Ints, day: int) -> tuple[Ints, Ints, list[MissingLines]]:
-        """The employer NIC provision and all the NIC due so far, in pennies for each line, and what they lack."""
-        position, paid = self.positions(lines, day), nic_paid(self.book, lines, day)
-        tax, due = DeferredTax(position), paid.paid
-        if isinstance(position, _Assumed) and self.assumed.project_leavers:
-            stay, (performance, _) = position.expected_to_stay, expectation(original_service(position.state))
-            tax.units = Exact.of(position.units.outstanding) * performance * stay
-            before = nic_paid(self.book, lines, self.since - 1).paid
-            due = before + (Exact.of(due - before) * stay).rounded(len(lines))
-        provision = Provision(position, tax)
-        return provision.provision, due, [*provision.missing_inputs, *paid.missing_inputs]
+    def expected_to_stay(self, position: Positions) -> Exact | None:
+        """The share of each of a position's lines that will not be lost to leaving, if leavers are projected then."""
+        projected = isinstance(position, _Assumed) and self.assumed.project_leavers
+        return _Assumed(position.state, self).expected_to_stay if projected else None
 
     def _overruled(self, estimates: ScopedRecords, stated: dict[str, Fraction]) -> ScopedRecords:
         """The last estimate is the strongest, whatever its scope."""

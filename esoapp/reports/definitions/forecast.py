@@ -16,6 +16,7 @@ from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.schema.formatting import cell_text
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.base.periods import periods
+from esoapp.reports.definitions.budget.nic import forecast_nic
 from esoapp.reports.definitions.budget.planned import with_planned_grants
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
@@ -121,7 +122,7 @@ class _Run:
 
     def _nic_by(self, period: PeriodFigures, day: date) -> Ints:
         scenario = Scenario(period.closing.book, self._assumed)
-        provision, paid, missing_inputs = scenario.nic(period.closing.lines, day.toordinal())
+        provision, paid, missing_inputs = forecast_nic(scenario, period.closing.lines, day.toordinal())
         period.note_missing(missing_inputs)
         return period.groups.total(provision, day, "nic_provision") + period.groups.total(
             paid, day, "nic_paid"
