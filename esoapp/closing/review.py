@@ -24,6 +24,7 @@ from esoapp.accounting.warnings import stale_price, warnings
 from esoapp.closing.clawbacks import clawback_warnings
 from esoapp.closing.closed_periods import closed_periods
 from esoapp.closing.labels import label_warnings
+from esoapp.closing.scheme_limits import scheme_limit_warnings
 from esoapp.closing.storage import RESTATED, RESTATED_TAX
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
@@ -126,5 +127,6 @@ def _warnings(book: Book, worked: Balances, day: date, last: date | None, today:
     yield from (each.text for each in settlement_warnings(book, rows, PriceUse.JOURNAL))
     yield from (each.text for each in void_elections(position.state))
     yield from (each.text for each in assumed_sip_values(position.state, last.toordinal() if last else 0))
+    yield from scheme_limit_warnings(book, start, day)
     yield from stale_warnings(as_of=book.register.as_of)
     yield from (warning.text for warning in late_liability_warnings(book))

@@ -30,6 +30,7 @@ from esoapp.reports.definitions.tax.deferred_tax import DEFERRED_TAX, DEFERRED_T
 from esoapp.reports.definitions.tax.nic import NIC
 from esoapp.reports.definitions.tax.nic_working import NIC_WORKING
 from esoapp.reports.definitions.tax.rates import RATES
+from esoapp.reports.definitions.tax.scheme_checks import SCHEME_CHECKS
 from esoapp.reports.definitions.tax.tax_return import TAX_RETURN
 from esoapp.reports.definitions.tax.tax_working import TAX_WORKING
 from esoapp.reports.definitions.translated import TRANSLATED
@@ -51,6 +52,7 @@ _DEFINITIONS = [
     DEFERRED_TAX_WITH_NIC,
     TAX_RETURN,
     NIC,
+    SCHEME_CHECKS,
     DISCLOSURE,
     MOVEMENTS,
     DILUTION,

@@ -204,7 +204,10 @@ def test_every_column_of_every_table_is_read_as_it_was_written(name):
     written = {table.name: {c.name: sample(c) for c in table.columns} for table in TABLES.values()}
     if name == "book":
         texts = {
-            t: [cell_text(TABLES[t].by_name[n], cell) for n, cell in row.items()]
+            t: [
+                cell if isinstance(cell, str) else cell_text(TABLES[t].by_name[n], cell)
+                for n, cell in row.items()
+            ]
             for t, row in written.items()
         }
         files = [(f"{t}.csv", f"{','.join(written[t])}\n{','.join(texts[t])}".encode()) for t in written]

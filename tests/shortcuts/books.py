@@ -120,6 +120,10 @@ def complete_book(seed):
     add("share_classes", share_class="Series A", preference=2, seniority=1)
     add("company_valuations", date=date(2020, 6, 30), equity_value=9**8, volatility="50%", rate="4%", years=3)
     add("shares_in_issue", date=date(2020, 6, 30), quantity=9_000_000)
+    add("scheme_limits", limit="emi_holder", effective_from=GRANTED, amount=10_000)
+    add("hmrc_filings", date=CHANGED, kind="emi_notice")
+    grant("EmiFirst", holders=("Emi-A",), scheme="emi", tax_market_value=1)
+    grant("EmiOver", CHANGED, holders=("Emi-A",), scheme="emi", tax_market_value=1, quantity=10_000)
     add("entities", entity="South", country="US", currency="USD", recharge="accrued_gain")
     add(
         "country_rules",

@@ -64,6 +64,8 @@ HISTORY = {
     "entities": "entity,currency,paye_reference\nOverseas,USD,\nTrading,,123/AB456",
     "country_rules": "country,effective_from,tax_rate,deduction\nUS,2020-01-01,21%,gain",
     "ledger_layouts": "layout,position,heading,content\nOther,1,Account,account\nOther,2,Amount,amount",
+    "scheme_limits": "limit,effective_from,amount\nemi_term,2026-04-06,10",
+    "hmrc_filings": "date,kind,tax_year\n2021-06-30,annual_return,2020-21",
     "exchange_rates": "date,currency,rate\n2020-01-01,USD,1.3",
     "accounts": "purpose,code,account_name\nexpense,7010,Share plans",
 }

@@ -1,6 +1,6 @@
 """The register's tables, held by column."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -100,6 +100,10 @@ class Register:
     as_of: int
     # Fewer than all only in the book of a period that an earlier release closed.
     corrections: Corrections = ALL_CORRECTIONS
+    # Whether amounts can be compared with limits that are in pounds.
+    in_sterling: bool = True
+    # In a part of the book: reads all the EMI options and their holders' CSOP options, which share the limits.
+    read_emi_options: "Callable[[], Register] | None" = None
 
     def __getitem__(self, table: str) -> ColumnTable:
         return self.tables[table]

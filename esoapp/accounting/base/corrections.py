@@ -35,6 +35,7 @@ class Correction(Enum):
     VESTING_TERMS_IN_THE_NOTE = "the vesting period that the note describes"
     VALUATIONS_IN_THE_NOTE = "the contractual life and the wording of valuations in the note"
     DIVIDEND_EQUIVALENTS = "dividend equivalents before they are delivered"
+    EMI_LIMITS = "NIC on EMI options over the limits or past their term"
 
 
 Corrections: TypeAlias = frozenset[Correction]

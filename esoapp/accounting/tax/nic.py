@@ -23,6 +23,7 @@ from esoapp.accounting.cost.payments import cash_value, paid_in_cash, payments, 
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, corporation_tax
 from esoapp.accounting.tax.eligibility import nic_share
+from esoapp.accounting.tax.limits.emi import outstanding_excess, settled_excess
 from esoapp.accounting.tax.rates import Rates, stated_rates
 from esoapp.accounting.tax.sip import sip_withdrawals
 from esoapp.accounting.tax.statutory.rows import Rate
@@ -99,7 +100,9 @@ class Provision:
         liable = NicCharge(state, tax.owed, tax.exercisable_on, day)
         # A holder is expected to choose a day of exercise that is free of tax, if one is left.
         last = np.where(state.of(position.book.lines.share), tax.exercisable_on, state.lapse_day)
-        taxable = TaxableGain(state, *state.gain, tax.exercisable_on, last)
+        taxable = TaxableGain(
+            state, *state.gain, tax.exercisable_on, last, outstanding_excess(position.units)
+        )
         self.gain, self.rate, self.eligible = taxable.gain, liable.rate, liable.eligible
         with_shares = np.zeros(count, bool)
         if tax.dividend_gain is not ZERO:
@@ -200,7 +203,7 @@ def settlement_earnings(book: Book, rows: Ints, known_on: int) -> Earnings:
     own_gain = (state.market.per_base_unit(each.share_price, each.priced_on) - state.exercise_price).or_nil()
     liable, taxable = (
         NicCharge(state, in_cash, each.day, known_on),
-        TaxableGain(state, own_gain, unpriced, each.day, each.day),
+        TaxableGain(state, own_gain, unpriced, each.day, each.day, settled_excess(book, rows)),
     )
     size = Exact.of(state.market.base_units(each.day))
     with_shares = (each.dividend_shares > 0) & _dividend_shares_are_taxed(state) & ~in_cash

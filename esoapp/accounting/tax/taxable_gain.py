@@ -10,6 +10,7 @@ from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER, months_later
 from esoapp.accounting.base.exact import ZERO, Exact
 from esoapp.accounting.book.book import Book
+from esoapp.accounting.tax.limits.emi import past_emi_term
 from esoapp.accounting.tax.statutory import uk
 
 
@@ -90,12 +91,18 @@ def disqualified_on(state: AwardState) -> Ints:
 
 
 class TaxableGain:
-    """The part of the gain on one base unit that is taxable, if it is exercised from the first day to the last."""
+    """The part of the gain on one base unit that is taxable, if it is exercised from the first day to the last.
 
-    def __init__(self, state: AwardState, gain: Exact, unpriced: Mask, first: Days, last: Days) -> None:
+    `excess` is the share of each row's EMI options that is over a limit, and so is taxed in full.
+    """
+
+    def __init__(
+        self, state: AwardState, gain: Exact, unpriced: Mask, first: Days, last: Days, excess: Exact = ZERO
+    ) -> None:
         lines = state.book.lines
         in_full, emi = (state.of(lines.says("scheme", name)) for name in ("unapproved", "emi"))
-        in_full = in_full | csop_is_taxed(state, first, last)
+        in_full = in_full | csop_is_taxed(state, first, last) | past_emi_term(state, first)
+        emi = emi & ~in_full
         self.gain = gain.where(in_full, ZERO)
         # Where the share price is used, and the day of each other price that is needed and lacking.
         self.priced: Mask = in_full
@@ -121,6 +128,9 @@ class TaxableGain:
             self.priced = self.priced | late
             self._missing.append((late & (close == BLANK) & may_gain, event))
         self.gain = gain.at_most(taxed).where(emi, self.gain)
+        if excess is not ZERO:
+            self.gain += (gain - self.gain) * excess
+            self.priced = self.priced | (excess.approx > 0)
 
     def missing_inputs(self, needed: Mask, lines: Ints) -> list[MissingLines]:
         missing = ((self.priced & self._unpriced, self._day), *self._missing)

@@ -52,11 +52,13 @@ def facts_csv(table: Table, as_of: int) -> Iterator[bytes]:
         known = number is not None and number <= as_of
         return _described(Change.objects.get(pk=number or 0)) if known else [""] * len(_CHANGE)
 
+    columns = [column for column in table.columns if not column.confidential]
     spellers: list[Callable[[Any], str]] = [
         (lambda text: escape_formula(text or "")) if column.kind is Kind.TEXT else partial(cell_text, column)
-        for column in table.columns
+        for column in columns
     ]
-    paths = [field_path(table, name) for name in table.by_name]
+    names = [column.name for column in columns]
+    paths = [field_path(table, name) for name in names]
     facts = (
         all_records(table)
         .filter(recorded__lte=as_of)
@@ -68,4 +70,4 @@ def facts_csv(table: Table, as_of: int) -> Iterator[bytes]:
         for *cells, made, gone in facts.iterator(chunk_size=10_000)
     )
     history = (f"{event}_{part}" for event in ("recorded", "withdrawn") for part in _CHANGE)
-    return text_chunks([*table.by_name, *history], rows)
+    return text_chunks([*names, *history], rows)

@@ -25,27 +25,27 @@ from esoapp.register.store.changes import latest_change
 ROW_BATCH_SIZE = 5000
 
 
-def book_workbook() -> bytes:
+def book_workbook(*, confidential: bool = True) -> bytes:
     """The book's current records as an Excel workbook."""
     as_of = latest_change()
-    return write_workbook(tables_of(as_of), partial(rows_of, as_of=as_of))
+    return write_workbook(tables_of(as_of), partial(rows_of, as_of=as_of, confidential=confidential))
 
 
-def book_archive(file: IO[bytes]) -> None:
+def book_archive(file: IO[bytes], *, confidential: bool = True) -> None:
     """Writes the book's current records to `file` as a zip of CSV files."""
     as_of = latest_change()
     with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         for table in tables_of(as_of):
             with archive.open(f"{table.name}.csv", "w", force_zip64=True) as part:
-                part.writelines(table_csv(table, as_of))
+                part.writelines(table_csv(table, as_of, confidential=confidential))
 
 
-def table_csv(table: Table, as_of: int) -> Iterator[bytes]:
+def table_csv(table: Table, as_of: int, *, confidential: bool = True) -> Iterator[bytes]:
     """One table as chunks of CSV, with a byte-order mark so that Excel reads it as UTF-8."""
     spellings: list[Callable[[Any], str]] = [
         lru_cache(4096)(partial(_formatted, column)) for column in table.columns
     ]
-    rows = rows_of(table, as_of)
+    rows = rows_of(table, as_of, confidential=confidential)
     yield f"{','.join(table.by_name)}\r\n".encode("utf-8-sig")
     for some in batched(rows, ROW_BATCH_SIZE):
         text = io.StringIO()

@@ -12,7 +12,7 @@ from esoapp.importing.sheets.headings import find_header, top_rows
 from esoapp.importing.sheets.synonyms import TABLE_HINTS
 from esoapp.register.schema.definitions import Table
 from esoapp.register.tables import TABLES
-from esoapp.register.tables.awards import AWARDS, SCHEME_COLUMNS
+from esoapp.register.tables.awards import AWARDS, HOLDERS, SCHEME_COLUMNS
 from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.events import LEAVERS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
@@ -43,6 +43,8 @@ _BY_NAME_ONLY = (
     "budgets",
     "entities",
     "exchange_rates",
+    "scheme_limits",
+    "hmrc_filings",
     "country_rules",
     "ledger_layouts",
 )
@@ -76,6 +78,19 @@ def likely_tables(sheet: Sheet, chosen: Mapping[str, ColumnOptions]) -> list[Tab
     return best
 
 
+def is_holder_list(sheet: Sheet, chosen: Mapping[str, ColumnOptions]) -> bool:
+    """Whether a sheet called Holders has their details for HMRC. A register or a list of leavers can be called that."""
+    rows = top_rows(sheet)
+    places = find_header(rows, HOLDERS.columns, HOLDERS.name, chosen).places.keys()
+    if "holder" not in places or not places & {"last_name", "ni_number"}:
+        return False
+    headers = {AWARDS: register_header(rows, chosen), LEAVERS: leavers_header(rows, chosen)}
+    return all(
+        (headers.get(table) or find_header(rows, table.columns, table.name, chosen)).missing(table.columns)
+        for table in likely_tables(sheet, chosen)
+    )
+
+
 def _is_whole(rows: Mapping[int, list[str]], table: Table, chosen: Mapping[str, ColumnOptions]) -> bool:
     """It has each column that the table needs, and for events, a date in each of its first rows."""
     header = find_header(rows, table.columns, table.name, chosen)
@@ -92,7 +107,7 @@ def _best_fits(
 ) -> list[Table]:
     fits = {}
     for table in TABLES.values():
-        if table.name in _BY_NAME_ONLY and not _hint(sheet, table):
+        if table is HOLDERS or (table.name in _BY_NAME_ONLY and not _hint(sheet, table)):
             continue
         if table is DIVIDENDS and "close" in find_header(rows, PRICES.columns, PRICES.name, chosen).places:
             # A price file's own column of dividends is read with its prices.

@@ -21,6 +21,7 @@ from esoapp.importing.formats.register.reader import RegisterSheet, read_registe
 from esoapp.importing.pipeline.mappings import saved_mapping
 from esoapp.importing.pipeline.recognition import (
     READABLE,
+    is_holder_list,
     likely_tables,
     named_table,
     table_with_import_columns,
@@ -33,7 +34,7 @@ from esoapp.importing.sheets.unknown_words import ask_about_words
 from esoapp.messages import CommandOption, Message, joined
 from esoapp.register.schema.definitions import Column
 from esoapp.register.tables import TABLES
-from esoapp.register.tables.awards import AWARDS
+from esoapp.register.tables.awards import AWARDS, HOLDERS
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS
 from esoapp.register.tables.market import PRICES, YIELD_CURVES
 
@@ -84,6 +85,8 @@ def identify(sheet: Sheet, options: Options) -> SheetPlan:
     else:
         join_headings(sheet)
     table = named_table(stated or _own_name(sheet))
+    if table is HOLDERS and not stated and not is_holder_list(sheet, chosen_columns(sheet, options)):
+        table = None
     if stated and not table:
         return replace(
             plan,

@@ -83,6 +83,11 @@ TABLE_HEADINGS = {
         + ", balance, closing balance, balance outstanding, outstanding "
         "balance, balance c/f, carried forward, c/f, remaining, unexercised",
     },
+    "holders": {
+        "second_name": "middle name, middle names",
+        "last_name": "surname, family name",
+        "ni_number": "national insurance no, ni no, nino, ni",
+    },
     "leavers": {
         "date": _LEAVING_DATE
         + ", last day, last day of employment, employment end date, end date, exit date, "

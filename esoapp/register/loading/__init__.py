@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -56,7 +57,19 @@ def _assembled(
     chosen: set[int] | None, holders: Ints | None, as_of: int, valued: int, corrections: Corrections
 ) -> Book:
     register = as_register(read_tables(as_of, valued, chosen, holders), as_of, chosen)
-    return assemble(replace(register, corrections=corrections))
+    # It is left until the tax is asked for, which most uses of a part never do.
+    rest = None if chosen is None else partial(_emi_options, as_of, valued, corrections)
+    return assemble(replace(register, corrections=corrections, read_emi_options=rest))
+
+
+def _emi_options(as_of: int, valued: int, corrections: Corrections) -> Register:
+    terms, lines = models.GrantTerms.objects.known_at(as_of), models.Line.objects.known_at(as_of)
+    emi = lines.filter(grant__in=terms.filter(scheme="emi").values("grant"))
+    holders = np.unique(read("lines", emi, ["holder"])["holder"])
+    chosen = set(terms.filter(scheme__in=("emi", "csop")).values_list("grant", flat=True))
+    chosen = with_replacements(chosen, as_of)
+    register = as_register(read_tables(as_of, valued, chosen, holders), as_of, chosen)
+    return replace(register, corrections=corrections)
 
 
 def load_lines(ids: Ints, as_of: int, values_as_of: int, corrections: Corrections = ALL_CORRECTIONS) -> Book:

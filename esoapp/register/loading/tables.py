@@ -39,8 +39,10 @@ def as_register(tables: dict[str, ColumnTable], as_of: int, chosen: set[int] | N
     tables["segments"] = read("segments", segments, ("cohort", "entity", "cost_centre"))
     grant_names = _rename(tables, models.Grant.objects.all(), GRANT_COLUMNS, chosen is None)
     holder_names = _rename(tables, models.Holder.objects.all(), ("holder",), chosen is None)
+    stated = company(as_of)
+    names, in_sterling = (grant_names, holder_names), stated.currency == "GBP"
     return Register(
-        tables, grant_names, holder_names, company(as_of).policies, IRREGULAR_COST, chosen is None, as_of
+        tables, *names, stated.policies, IRREGULAR_COST, chosen is None, as_of, in_sterling=in_sterling
     )
 
 

@@ -77,7 +77,7 @@ def paginate(items: "Sequence[T] | QuerySet[Any, T]", number: int, size: int = P
 
 def can_sort(column: Column) -> bool:
     """Whether the database can sort by a column. Exact fractions are stored as text, which sorts wrongly."""
-    return column.kind not in (Kind.PROPORTION, Kind.NUMBER)
+    return column.kind not in (Kind.PROPORTION, Kind.NUMBER) and not column.confidential
 
 
 def date_column(table: Table) -> Column | None:
@@ -118,7 +118,7 @@ def matching(table: Table, search: Search) -> QuerySet[Any]:
 
 def _holding(table: Table, text: str) -> Q:
     """Rows with the text in a cell, or in their holder's name."""
-    paths = [field_path(table, column.name) for column in table.columns if column.kind is Kind.TEXT]
+    paths = [field_path(table, c.name) for c in table.columns if c.kind is Kind.TEXT and not c.confidential]
     found = Q(*((f"{path}__icontains", text) for path in paths), _connector=Q.OR)
     if "holder" in table.by_name:
         found |= Q(holder__in=HolderDetails.objects.current().filter(name__icontains=text).values("holder"))

@@ -52,6 +52,8 @@ class Column:
     paragraphs: bool = False
     # For a code, such as a currency's, which is stored in capitals however it was typed.
     capitals: bool = False
+    # For a personal identifier, which only a preparer's form and export show, and which no list can be searched by.
+    confidential: bool = False
     # For an optional feature: forms leave the column out until one of these tables has had a row.
     shown_with: tuple[str, ...] = ()
 

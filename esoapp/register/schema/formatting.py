@@ -5,11 +5,15 @@ from typing import Any
 from esoapp.numerals import as_decimal, plain
 from esoapp.register.schema.definitions import Column, Kind
 
+HIDDEN = "(hidden)"
+
 
 def cell_text(column: Column, value: Any) -> str:
-    """A cell's value as text that an import reads back exactly."""
+    """A cell's value as text that an import reads back exactly, unless its column is confidential."""
     if value is None:
         return ""
+    if column.confidential:
+        return HIDDEN
     match column.kind:
         case Kind.FLAG:
             return "yes" if value else "no"

@@ -2,7 +2,7 @@
 
 from esoapp.register.schema.effects import Loading
 from esoapp.register.tables.abroad import COUNTRY_RULES
-from esoapp.register.tables.awards import AWARD_PARTS, AWARDS
+from esoapp.register.tables.awards import AWARD_PARTS, AWARDS, HOLDERS
 from esoapp.register.tables.budget import BUDGETS, PLANNED_GRANTS
 from esoapp.register.tables.clawbacks import CLAWBACKS
 from esoapp.register.tables.company import (
@@ -18,6 +18,7 @@ from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
 from esoapp.register.tables.group import ENTITIES, EXCHANGE_RATES
+from esoapp.register.tables.hmrc import HMRC_FILINGS, SCHEME_LIMITS
 from esoapp.register.tables.ledger import ACCOUNTS
 from esoapp.register.tables.ledger_layouts import LEDGER_LAYOUTS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, EVENT_VALUES, MODIFICATIONS, SPLITS
@@ -75,6 +76,9 @@ TABLES = {
         COMPANY_VALUATIONS,
         ENTITIES,
         EXCHANGE_RATES,
+        HOLDERS,
+        SCHEME_LIMITS,
+        HMRC_FILINGS,
         COUNTRY_RULES,
         LEDGER_LAYOUTS,
     )

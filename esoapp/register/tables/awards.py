@@ -120,6 +120,20 @@ _TERMS = (
         default=False,
         shown_with=CLASS_TABLES,
     ),
+    Column(
+        "unrestricted_value",
+        Kind.AMOUNT,
+        "Unrestricted market value",
+        "Of one share at grant, for the scheme's limits. Blank means the market value for tax.",
+        min_value=0,
+    ),
+    Column(
+        "hmrc_reference",
+        Kind.TEXT,
+        "HMRC valuation reference",
+        "Only if HMRC agreed the market value.",
+        loaded=False,
+    ),
 )
 _SCHEME_TERMS = (
     Column(
@@ -189,6 +203,22 @@ _LABELS = (
 _PERSON = (
     Column("name", Kind.TEXT, "Name"),
     Column("key_management", Kind.FLAG, "Key management", "As IAS 24 defines it.", default=False),
+)
+HMRC_DETAILS = tuple(
+    replace(column, shown_with=("hmrc_filings",))
+    for column in (
+        Column("first_name", Kind.TEXT, "First name", "For HMRC's annual return."),
+        Column("second_name", Kind.TEXT, "Second name"),
+        Column("last_name", Kind.TEXT, "Last name"),
+        Column(
+            "ni_number",
+            Kind.TEXT,
+            "National Insurance number",
+            "Such as QQ 12 34 56 C. It is shown only to those who prepare the return.",
+            capitals=True,
+            confidential=True,
+        ),
+    )
 )
 
 AWARDS = Table(
@@ -274,11 +304,12 @@ HOLDERS = Table(
     "holders",
     "Holders",
     "holder",
-    "",
-    (HOLDER, *_PERSON),
+    "Each holder's name, and their details for HMRC's annual return.",
+    (HOLDER, *_PERSON, *HMRC_DETAILS),
     models.HolderDetails,
     key=("holder",),
     sparse=True,
+    shown_with=("hmrc_filings",),
     effects=NO_EFFECTS,
 )
 OWN_VALUES = Table(

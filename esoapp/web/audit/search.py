@@ -76,6 +76,8 @@ class RecordSearch:
         return exact or _identified("grant", Q(reference__icontains=self.grant))
 
     def _holding(self, table: Table, column: Column) -> Iterator[Q]:
+        if column.confidential:
+            return
         path = field_path(table, column.name)
         if path.startswith("segment__"):
             yield Q(segment__in=Segment.objects.filter(Q((f"{column.name}__iexact", self.value))))

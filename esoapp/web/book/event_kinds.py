@@ -175,7 +175,15 @@ _KINDS = (
             date={"label": "Exercised on"},
             quantity={"label": "Options exercised", "help": "Before any shares are withheld."},
         ),
-        _ask(EXERCISES, "tranche", "taxable_gain", "taken_as", "satisfied_from"),
+        _ask(
+            EXERCISES,
+            "tranche",
+            "taxable_gain",
+            "taken_as",
+            "satisfied_from",
+            "sold",
+            "restrictions_disregarded",
+        ),
         suits=_is_option,
     ),
     EventKind(

@@ -7,6 +7,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from esoapp.register.schema.definitions import Column, Kind
+from esoapp.register.schema.formatting import cell_text
 from esoapp.reports.base.definition import Cell, Field
 from esoapp.reports.writers.text import is_figure, shown
 from esoapp.web.common.links import link, query_parameter, url_with_parameters
@@ -80,7 +81,9 @@ def cell(field: Field, value: Any) -> GridCell:
 
 def column_cell(column: Column, value: Any) -> GridCell:
     """A value from a column of the book as a grid cell, with choices and flags in words."""
-    if column.kind is Kind.FLAG and value is not None:
+    if column.confidential:
+        value = cell_text(column, value)
+    elif column.kind is Kind.FLAG and value is not None:
         value = "Yes" if value else "No"
     elif column.kind is Kind.CHOICE:
         value = column.choices.get(value, value)

@@ -68,7 +68,7 @@ class SearchForm(PageForm):
     @classmethod
     def for_table(cls, request: HttpRequest, table: Table) -> "SearchForm":
         choices = [column for column in table.columns if column.kind is Kind.CHOICE][:3]
-        texts = [column for column in table.columns if column.kind is Kind.TEXT]
+        texts = [column for column in table.columns if column.kind is Kind.TEXT and not column.confidential]
         return cls(request, controls=[*choices, *(_DATES if date_column(table) else ())], linked=texts)
 
     def search(self) -> Search:

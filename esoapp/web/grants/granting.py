@@ -18,6 +18,7 @@ from esoapp.register.store.changes import writing
 from esoapp.register.tables.awards import GRANT_TERMS
 from esoapp.reports.preview.effect import effect_of
 from esoapp.reports.preview.new_grant import GrantPreview, preview_grant
+from esoapp.reports.preview.scheme_room import holders_room
 from esoapp.valuation.runs.new_grant import value_new_grant
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.fix_links import FixLink
@@ -30,6 +31,7 @@ from esoapp.web.grants.pasted import COLUMNS, HoldersField
 from esoapp.web.grants.plans import PLANS
 from esoapp.web.grants.tranches import tranche_preview
 from esoapp.web.previews.effect import effect_context
+from esoapp.web.previews.scheme_room import room_context
 
 _RECENT = 5
 
@@ -89,7 +91,14 @@ def more_holders(request: HttpRequest) -> HttpResponse:
             if "preview" not in request.POST:
                 show_receipt(request, execute_or_queue(command, author), author)
                 return redirect(context["back"])
-            context |= effect_context(effect_of(command, author, [structure.terms], timezone.localdate()))
+            effect = effect_of(
+                command,
+                author,
+                [structure.terms],
+                timezone.localdate(),
+                lambda _: context.update(room_context(holders_room(reference))),
+            )
+            context |= effect_context(effect)
         except Refused as refusal:
             form.refuse(refusal.problems)
     return render(request, "grants/add_holders.html", context)
@@ -107,5 +116,6 @@ def _preview(proposal: GrantPreview) -> dict[str, Any]:
     context = effect_context(proposal.effect) | {
         "tranches": tranche_preview(proposal.structure, proposal.values)
     }
+    context |= room_context(proposal.rooms)
     # What is lacking can be given on this form, so nothing leads away from it.
     return context | {"unknown": [FixLink(problem_text(problem)) for problem in missing]}

@@ -1,4 +1,7 @@
-"""The book and its template, to take away. Anyone who may read the book may have them."""
+"""The book and its template, to take away. Anyone who may read the book may have them.
+
+Only those who can prepare it get the confidential columns.
+"""
 
 import io
 
@@ -9,7 +12,7 @@ from django.utils import timezone
 from esoapp.importing.export.export import book_archive, book_workbook
 from esoapp.importing.export.template import template_workbook
 from esoapp.reports.writers.captions import file_name
-from esoapp.web.access.rules import Right, allow
+from esoapp.web.access.rules import Right, allow, rights_of
 
 
 @allow(Right.READ)
@@ -21,13 +24,14 @@ def export_page(request: HttpRequest) -> HttpResponse:
 @allow(Right.READ)
 def workbook(request: HttpRequest) -> FileResponse:
     """The book as an Excel download."""
-    return _download(book_workbook(), file_name(f"book-{timezone.localdate()}", ".xlsx"))
+    data = book_workbook(confidential=Right.PREPARE in rights_of(request))
+    return _download(data, file_name(f"book-{timezone.localdate()}", ".xlsx"))
 
 
 @allow(Right.READ)
 def archive(request: HttpRequest) -> FileResponse:
     """The book as a download of zipped CSV files."""
-    book_archive(packed := io.BytesIO())
+    book_archive(packed := io.BytesIO(), confidential=Right.PREPARE in rights_of(request))
     return _download(packed.getvalue(), file_name(f"book-{timezone.localdate()}", ".zip"))
 
 

@@ -22,7 +22,9 @@ def test_every_table_has_a_list_and_every_imported_one_a_form(preparer, book):
         assert preparer.get(link("facts", name)).status_code == 200
         if name in TABLES:
             fields = preparer.get(link("add_fact", name)).context["form"].fields
-            assert {field.replace("own_reason", "reason") for field in fields} >= set(table.by_name)
+            assert {field.replace("own_reason", "reason") for field in fields} >= {
+                c.name for c in table.columns if not c.shown_with
+            }
 
 
 def test_dates_and_numbers_are_typed_as_people_write_them(preparer, book):

@@ -98,7 +98,8 @@ def _text(column: Column, sent: str) -> str | None:
 
 def cell_json(column: Column, value: Any) -> Any:
     """A cell as JSON, in the spelling that `read_cell` reads back exactly."""
-    return value if value is None or column.kind in _JSON_TYPES else cell_text(column, value)
+    as_stored = value is None or (column.kind in _JSON_TYPES and not column.confidential)
+    return value if as_stored else cell_text(column, value)
 
 
 def cell_schema(column: Column, *, nullable: bool) -> dict[str, Any]:

@@ -123,8 +123,8 @@ def _matching(table: Table, query: RecordQuery, as_of: int) -> QuerySet[Any]:
 def _wanted(table: Table, query: RecordQuery) -> dict[str, list[Any]]:
     wanted: dict[str, list[Any]] = {}
     for name, text in filters(query.only):
-        if name not in table.by_name:
-            message = Message("not_a_choice", "must be one of: {choices}", choices=", ".join(table.by_name))
+        if name not in (known := [column.name for column in table.columns if not column.confidential]):
+            message = Message("not_a_choice", "must be one of: {choices}", choices=", ".join(known))
             raise invalid_input([Problem(message, column="only", value=name[:60])])
         column = table.by_name[name]
         try:
