@@ -74,6 +74,9 @@ class Scenario:
         earlier = prices.only(np.flatnonzero(prices["date"] < self.since))
         book.market = Market(_with_row(earlier, {"date": self.since, "close": price}), book.market.splits)
         later = settled.day >= self.since
+        if book.share_class is not None:
+            # The assumed price is the ordinary share's, and another class keeps its latest value.
+            later &= book.share_class[settled.line] == BLANK
         book.settlements = replace(
             settled,
             share_price=np.where(later, price, settled.share_price),

@@ -13,6 +13,7 @@ from esoapp.accounting.base.arrays import Ints, Mask, lookup, sums
 from esoapp.accounting.base.days import as_date
 from esoapp.accounting.base.policies import SatisfiedFrom
 from esoapp.accounting.book.book import Book
+from esoapp.accounting.book.class_prices import of_ordinary_shares
 from esoapp.accounting.disclosure.dividends import accrued_dividends
 from esoapp.accounting.ledger.reserves import deliveries
 from esoapp.accounting.positions import Positions
@@ -106,7 +107,7 @@ def issues_to_trust(book: Book, day: int) -> list[tuple[date, int]]:
 def ordinary_shares_in_issue(book: Book, day: int) -> tuple[date, int] | None:
     """The latest number on or before a day, with its date. Later splits restate it, and rights issues do not."""
     facts = book.register["shares_in_issue"]
-    rows = np.flatnonzero(~facts.given("share_class") & (facts["date"] <= day))
+    rows = np.flatnonzero(of_ordinary_shares(facts) & (facts["date"] <= day))
     if not len(rows):
         return None
     latest = facts.only(rows[[np.argmax(facts["date"][rows])]])

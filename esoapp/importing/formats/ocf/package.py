@@ -45,6 +45,8 @@ class Package:
         self.warnings: list[Problem] = []
         self.wrong_checksums: list[Problem] = []
         self.items: list[OcfObject] = []
+        # Kept apart, because the awards can be imported without them.
+        self.stock_classes: list[OcfObject] = []
         self._files = {PurePosixPath(name).name: data for name, data in files}
         if len(self._files) < len(files):
             raise Refused(
@@ -64,7 +66,7 @@ class Package:
         for key in (key for key in self.manifest.fields if key.endswith("_files")):
             with self.reading(self.manifest):
                 for entry in self.manifest.parts(key):
-                    self._load(entry, needed=key in _NEEDED)
+                    self._load(entry, needed=key in _NEEDED, of_classes=key == "stock_classes_files")
         for name in sorted(self._files.keys() - self._listed - set(manifests)):
             if _AWARD_FILE.search(self._files[name]):
                 self.warnings.append(
@@ -85,7 +87,7 @@ class Package:
                     )
                 )
 
-    def _load(self, entry: OcfObject, *, needed: bool) -> None:
+    def _load(self, entry: OcfObject, *, needed: bool, of_classes: bool) -> None:
         name = PurePosixPath(entry.text("filepath").replace("\\", "/")).name
         if name in self._listed:
             return
@@ -104,6 +106,14 @@ class Package:
         if needed:
             with self.reading(contents := _parsed(name, self._files[name])):
                 self.items += contents.parts("items")
+        elif of_classes:
+            try:
+                self.stock_classes += _parsed(name, self._files[name]).parts("items")
+            except (Refused, MalformedObject):
+                message = Message(
+                    "classes_unreadable", "could not be read, so the share classes were left out"
+                )
+                self.warnings.append(Problem(message, name))
 
     def of_kind(self, *kinds: str) -> list[OcfObject]:
         return [item for item in self.items if item.kind in kinds]

@@ -21,10 +21,12 @@ from esoapp.importing.formats.ocf.package import Package
 from esoapp.importing.formats.ocf.people import STATUS, check_undated_leaver, follow_person
 from esoapp.importing.formats.ocf.recorded import BookHistory, references
 from esoapp.importing.formats.ocf.securities import ISSUANCE, PREFIX, STOCK_ISSUANCE, Securities
+from esoapp.importing.formats.ocf.stock import stock_rows
 from esoapp.importing.formats.ocf.windows import plan_rows
 from esoapp.messages import Message
 from esoapp.problems import Problem
 from esoapp.register.schema.definitions import Rows
+from esoapp.register.store.company import company
 from esoapp.register.tables import TABLES
 
 MAX_NAMED = 10
@@ -42,13 +44,18 @@ def translate(package: Package, options: Options) -> list[Rows]:
     splits = splits_of(package, classes, awards)
     new = [award for award in awards.values() if not book.holds(award.who["holder"], award.who["grant"])]
     histories = _histories(package, securities, awards, splits, book, options.cancellations)
+    settings = list(company_rows(package, classes, awards))
+    currency = next(
+        (row["value"] for _, row, _ in settings if row["setting"] == "currency"), company().currency
+    )
     found: list[Found] = [
-        *company_rows(package, classes, awards),
+        *settings,
         *(("awards", row, award.issuance.source) for award in awards.values() for row in award.rows()),
         *(each for history in histories for each in _events(package, history, book)),
         *plan_rows(package, [(a.terms["plan"], a.windows) for a in new if a.terms["instrument"] == "option"]),
         *price_rows(package, classes),
         *split_rows(package, splits),
+        *stock_rows(package, securities, awards, classes, currency),
     ]
     if new:
         message = Message(
