@@ -15,7 +15,7 @@ from django.db import DatabaseError
 
 from esoapp.backups.contents import Contents
 from esoapp.backups.manifest import read_manifest
-from esoapp.backups.restoring import refusing_damage, restore
+from esoapp.backups.restoring import RestoreBackup, refusing_damage
 from esoapp.backups.saving import back_up, whole_or_not_at_all
 from esoapp.database.connections import visiting
 from esoapp.database.context import FIRST_BOOK, current_book
@@ -25,6 +25,7 @@ from esoapp.messages import Message
 from esoapp.models import Account, Change, Tenant
 from esoapp.naming import abbreviated_list
 from esoapp.problems import Refused
+from esoapp.register.commands.execution import execute
 from esoapp.register.store.changes import Author
 from esoapp.settings.databases import is_company_book
 
@@ -109,7 +110,7 @@ def restore_everything(path: Path, author: Author, *, replace: bool, keep_in: Pa
                     if book != FIRST_BOOK and not book_exists(book):
                         create_book(book)
                 with visiting(book):
-                    rows += restore(part, author, replace=True, keep_in=keep_in, everything=True).rows
+                    rows += execute(RestoreBackup(part, True, keep_in, everything=True), author).rows
             except Refused as refusal:
                 raise Refused(
                     f"Stopped at {names[book]}, with {done:,} of {len(names):,} companies restored. Put this "

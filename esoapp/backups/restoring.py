@@ -71,6 +71,8 @@ class RestoreBackup(Command[Restored]):
     replace: bool
     # The folder for a backup of the book that is replaced.
     keep_in: Path
+    # It is one part of restoring every company.
+    everything: bool = False
 
     def apply(self, author: Author) -> Restored:
         # A backup can hold anything. Whoever is at the command line has the database itself.
@@ -82,7 +84,9 @@ class RestoreBackup(Command[Restored]):
                     "or restore it on the server.",
                 )
             )
-        return restore(self.path, author, replace=self.replace, keep_in=self.keep_in)
+        return restore(
+            self.path, author, replace=self.replace, keep_in=self.keep_in, everything=self.everything
+        )
 
 
 def restore(

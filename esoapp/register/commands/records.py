@@ -1,7 +1,7 @@
 """The commands that add, correct and delete records."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from esoapp.messages import Message
 from esoapp.problems import Refused
@@ -10,8 +10,7 @@ from esoapp.register.queries.grant_structure import structure_of
 from esoapp.register.schema.definitions import Row, Rows, Table
 from esoapp.register.store.changes import Author
 from esoapp.register.store.receipt import Receipt
-from esoapp.register.store.records import all_records, as_rows, current_facts
-from esoapp.register.tables.company import COMPANY
+from esoapp.register.store.records import all_records, as_rows
 from esoapp.register.writing.company_settings import save_settings
 from esoapp.register.writing.new_grant import NewGrant, add_holders, record_grant
 from esoapp.register.writing.operations import correct, record, undo, withdraw
@@ -111,8 +110,6 @@ class SaveSettings(Command[Receipt]):
     clear_others: bool = False
 
     def apply(self, author: Author) -> Receipt:
-        receipt = save_settings(self.values, self.seen_version, author, self.other_records)
-        for blank in current_facts(COMPANY).exclude(setting__in=self.values) if self.clear_others else ():
-            cleared = withdraw(COMPANY, blank.pk, replace(author, token=None) if receipt.changed else author)
-            receipt = receipt if receipt.changed else cleared
-        return receipt
+        return save_settings(
+            self.values, self.seen_version, author, self.other_records, clear_others=self.clear_others
+        )
