@@ -99,6 +99,11 @@ def _dividend(user, award):
     return {"amount": f"{user.dice.uniform(0.05, 0.3):.3f}"}
 
 
+@row_for("sip_withdrawals")
+def _withdrawal(user, award):
+    return {"date": award["grant_date"] if user.careful else during(user, award), "quantity": 1}
+
+
 @row_for("clawbacks")
 def _clawback(user, award):
     return {"date": day_between(user, award["vest_date"], TODAY)} | user.pick(

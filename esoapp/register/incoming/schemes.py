@@ -13,7 +13,7 @@ from dateutil.relativedelta import relativedelta
 
 from esoapp.accounting.tax.statutory.uk import SAYE_EXERCISE_MONTHS
 from esoapp.messages import Message
-from esoapp.problems import Problem
+from esoapp.problems import Problem, Refused
 from esoapp.register.incoming.validation import cell_error
 from esoapp.register.schema.definitions import Row, Rows
 from esoapp.register.tables.awards import AWARDS, SCHEME_COLUMNS
@@ -118,6 +118,23 @@ def scheme_error(row: Row) -> tuple[str, str] | None:
     if row.get("quantity") == 0:
         return "monthly_saving", Message("saves_too_little", "is too little to buy one share")
     return None
+
+
+def with_savers_options(savers: Rows, terms: Row) -> Rows:
+    """Savers' rows with the options that their savings buy on a grant's terms. Raises `Refused`."""
+    quantities, problems = [], []
+    for index, cells in enumerate(zip(*savers.columns.values(), strict=True)):
+        row = {
+            **terms,
+            **{n: cell for n, cell in zip(savers.columns, cells, strict=True) if cell is not None},
+        }
+        row |= implied_terms(row)
+        if error := scheme_error(row):
+            problems.append(savers.problem(index, error[1], error[0]))
+        quantities.append(row.get("quantity"))
+    if problems:
+        raise Refused(problems)
+    return replace(savers, columns={**savers.columns, "quantity": quantities})
 
 
 def with_implied_terms(rows: Rows, problems: list[Problem]) -> list[Rows]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
+from esoapp.register.incoming.schemes import with_savers_options
 from esoapp.register.queries.directory import has_grant
 from esoapp.register.queries.grant_structure import GrantStructure, spread
 from esoapp.register.queries.listing import summary_of_change
@@ -90,6 +91,9 @@ def add_holders(structure: GrantStructure, holders: Rows, author: Author) -> Rec
     runs = structure.runs()
     if not runs:
         raise Refused(Message("no_tranches", "This grant has no tranches to add holders to."))
+    if "monthly_saving" in holders.columns:
+        terms = {**structure.terms, "exercise_price": structure.tranches[0]["exercise_price"]}
+        holders = with_savers_options(holders, {n: cell for n, cell in terms.items() if cell is not None})
     origins, tranches, quantities = [], [], []
     for index, (quantity, named) in enumerate(zip(*map(holders.cells, ("quantity", "tranche")), strict=True)):
         for tranche, units in [(named, quantity)] if named else spread(quantity, runs):

@@ -5,6 +5,7 @@ from typing import Any
 
 from esoapp.register.queries.grant_structure import GrantStructure
 from esoapp.register.schema.definitions import Row
+from esoapp.web.grants.all_employee import GIVEN
 from esoapp.web.grants.plans import PlanTemplate, plan_like
 from esoapp.web.grants.questions import COLUMN_OF, CONDITION_TERMS, MAX_PARTS
 
@@ -45,6 +46,15 @@ def copy_of(structure: GrantStructure) -> GrantCopy:
         for name in ("plan", "dividend_equivalents", "dividends_as", "holding_months", "employer_nic")
     }
     warnings = []
+    conditions = structure.conditions
+    if plan.name == "saye":
+        initial["contract"] = str(terms["savings_months"] or GIVEN)
+        if len(conditions) == 1 and conditions[0]["probability"] is not None:
+            initial["stop_chance"], conditions = 1 - conditions[0]["probability"], []
+    if terms["sip_shares"] == "partnership":
+        warnings.append("Partnership shares cannot be copied. Record them as SIP monthly purchases.")
+    elif terms["sip_shares"]:
+        initial["sip_shares"] = terms["sip_shares"]
     schedules = {run.schedule for run in runs}
     if len(schedules) == 1 and (schedule := schedules.pop()):
         initial |= {"vest_months": schedule.vest_months, "cliff_months": schedule.cliff_months}
@@ -56,7 +66,7 @@ def copy_of(structure: GrantStructure) -> GrantCopy:
         warnings.append(
             "Its conditions are more than this form can hold. Add them once the grant is recorded."
         )
-    elif structure.conditions:
+    elif conditions:
         initial["parts"] = str(len(runs))
         for number, run in enumerate(runs, 1):
             said: dict[str, Any] = {"weight": run.weight, "kind": "service"}

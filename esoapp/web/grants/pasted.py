@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -14,10 +15,16 @@ from esoapp.messages import Message
 from esoapp.problems import Problem
 from esoapp.register.incoming.validation import cell_error
 from esoapp.register.schema.definitions import Column, Rows
-from esoapp.register.tables.awards import AWARDS
+from esoapp.register.tables.awards import AWARDS, MONTHLY_SAVING
 from esoapp.web.common.problem_text import problem_text
 
 COLUMNS = ("holder", "name", "quantity", "cohort", "entity", "cost_centre", "key_management")
+# Under a savings contract, the third column is the saving. A quantity can still be given, under a heading.
+SAVER_COLUMNS = (*COLUMNS[:2], "monthly_saving", *COLUMNS[3:], "quantity")
+_OF_SAVERS = {
+    "monthly_saving": replace(MONTHLY_SAVING, required=True),
+    "quantity": replace(AWARDS.by_name["quantity"], required=False),
+}
 _HELP = (
     "One row each: reference, name, quantity and, if you use them, cohort. The name can be left out. With a "
     "row of headings, the columns can come in any order and include {}."
@@ -32,8 +39,9 @@ class HoldersField(forms.CharField):
 
     wide = True
 
-    def __init__(self, names: Sequence[str] = COLUMNS) -> None:
-        self.columns = [AWARDS.by_name[name] for name in names]
+    def __init__(self, names: Sequence[str | Column] = COLUMNS) -> None:
+        known = {**AWARDS.by_name, **(_OF_SAVERS if "monthly_saving" in names else {})}
+        self.columns = [known[name] if isinstance(name, str) else name for name in names]
         *first, last = (column.label.lower() for column in self.columns[4:])
         super().__init__(
             label="Holders",
@@ -101,7 +109,7 @@ def _headings(line: tuple[int, list[str]], columns: Sequence[Column], errors: li
     while not cells[-1]:
         cells.pop()
     found = [known.get(_SYNONYMS.get(_plain(cell), _plain(cell))) for cell in cells]
-    if known["quantity"] not in found:
+    if columns[2] not in found:
         return []
     choices = ", ".join(column.label.lower() for column in columns)
     for place, (cell, column) in enumerate(zip(cells, found, strict=True)):

@@ -55,6 +55,11 @@ def make_grant(user, plan, **settled):
     answers |= sometimes(user, 1 if user.careful else 0.7, valuing="own", fair_value=amount(user))
     answers |= sometimes(user, 0.3, annual_leaver_rate="5%")
     answers |= sometimes(user, 0.05, cash_alternative="5/6") | sometimes(user, 0.05, measure="intrinsic")
+    if plan == "saye":
+        answers["contract"] = "given"
+    if plan == "sip":
+        for name in ("dividend_equivalents", "dividends_as", "cash_alternative", "measure"):
+            answers.pop(name, None)
     return user.submit(link("new_grant", plan=plan), answers | settled, tally=_granted)
 
 
@@ -84,6 +89,11 @@ def an_award(user, suits=lambda award: True, plan="unapproved", **settled):
     return award
 
 
+def has_no_savings(award):
+    """A saver's options follow their savings and the price, so they have steps of their own."""
+    return not award["savings_months"]
+
+
 @step(5)
 def grant(user):
     return make_grant(user, user.pick(PLANS))
@@ -95,13 +105,17 @@ def copy_a_grant(user):
         return False
     address, day = link("new_grant", copy=award["grant"]), day_between(user, FIRST_DAY, TODAY)
     answers = {"grant": new_reference(user), "grant_date": day, "holders": pasted(user, some_holders(user))}
-    answers |= {"exercise_price": amount(user), "vest_date": day + relativedelta(years=2)}
+    answers |= {
+        "exercise_price": amount(user),
+        "vest_date": day + relativedelta(years=2),
+        "contract": "given",
+    }
     return user.submit(address, answers, tally=_granted, lenient=True)
 
 
 @step(2)
 def add_holders(user):
-    if not (award := an_award(user)):
+    if not (award := an_award(user, has_no_savings)):
         return False
     held = {line["holder"] for line in records.rows("lines", grant=award["grant"])}
     newcomer = user.pick([each for each in HOLDERS if each not in held]) or f"N{latest_change()}"

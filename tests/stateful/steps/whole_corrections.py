@@ -8,7 +8,7 @@ from esoapp.web.common.links import link
 from tests.stateful import records
 from tests.stateful.inputs import COHORTS, HOLDERS, amount
 from tests.stateful.registry import step
-from tests.stateful.steps.grants import an_award, make_grant
+from tests.stateful.steps.grants import an_award, has_no_savings, make_grant
 from tests.stateful.tally import whole
 
 REASON = {"reason": "A slip"}
@@ -27,7 +27,7 @@ def _moved(user, place):
 
 @step(3)
 def correct_a_whole_grant(user):
-    if not (terms := an_award(user)):
+    if not (terms := an_award(user, has_no_savings)):
         return False
     answers = user.pick(
         (
@@ -42,7 +42,7 @@ def correct_a_whole_grant(user):
 
 @step(3)
 def correct_a_whole_award(user):
-    if not (line := an_award(user)):
+    if not (line := an_award(user, has_no_savings)):
         return False
     award, grants = (line["grant"], line["holder"]), [row["grant"] for row in records.rows("grants")]
     answers = user.pick(

@@ -11,7 +11,7 @@ from tests.support import enter
 from tests.web.reading import errors, recorded, send, texts
 
 OWN = {"grant": "N1", "grant_date": "01/01/2021", "valuing": "own", "fair_value": "3", "holders": "E1\t1,000"}
-OPTION = OWN | {"exercise_price": "10"}
+OPTION = OWN | {"exercise_price": "10", "contract": "given"}
 VALUED = OPTION | {
     "valuing": "engine",
     "share_price": "10",

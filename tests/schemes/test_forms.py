@@ -1,0 +1,83 @@
+"""The forms for SAYE savers and for a SIP's monthly purchases."""
+
+from decimal import Decimal
+
+import pytest
+
+from esoapp.web.common.links import link
+from tests.accounting.examples import yearly
+from tests.support import report_rows
+from tests.web.reading import errors, recorded, send, texts
+
+SAYE = {
+    "grant": "S1",
+    "grant_date": "01/01/2021",
+    "contract": "60",
+    "tax_market_value": "10",
+    "saye_discount": "20%",
+    "holders": "E1\tAsha Example\t250\nE2\tBen Sample\t7.50",
+}
+OWN = SAYE | {"valuing": "own", "fair_value": "3"}
+VALUED = SAYE | {"share_price": "10", "volatility": "30%", "rate": "4%", "dividend_yield": "0%"}
+YEAR = "\n".join(f"01/{month:02}/2021\tE1\t{9 + month}\t10" for month in range(1, 13))
+
+
+def saye(client, **answers):
+    return send(client, link("new_grant", plan="saye"), **answers)
+
+
+def purchases(client, **answers):
+    return send(client, link("new_grant", plan="sip_purchases"), **{"ratio": "1/2"} | answers)
+
+
+def test_savers_get_the_options_that_their_savings_buy(preparer):
+    assert "effect" in saye(preparer, **OWN, preview="").context
+    saye(preparer, **OWN)
+    send(preparer, link("add_holders", grant="S1"), holders="E3\t100", reason="Left off")
+    assert recorded("lines", "quantity") == [("1875",), ("56",), ("750",)]
+    assert recorded("tranches", "vest_date", "expiry_date", "exercise_price") == [
+        ("2026-01-01", "2026-07-01", "8")
+    ]
+
+
+def test_the_chance_of_stopping_is_asked_for_and_copied(preparer):
+    assert [*errors(saye(preparer, **VALUED))] == ["stop_chance"]
+    saye(preparer, **VALUED, stop_chance="15%")
+    assert recorded("conditions", "kind", "probability") == [("non_vesting", "85%")]
+    copy = preparer.get(link("new_grant", copy="S1")).context["form"]
+    assert [copy[name].value() for name in ("contract", "stop_chance", "parts")] == ["60", "15%", "0"]
+
+
+@pytest.mark.parametrize(
+    ("slip", "field"),
+    [
+        ({"tax_market_value": ""}, "tax_market_value"),
+        ({"saye_discount": ""}, "exercise_price"),
+        ({"holders": "E1\t0.1"}, "holders"),
+        ({"vesting": "dated", "vest_date": "01/01/2024"}, "vesting"),
+        # Options typed in place of the saving have to be confirmed.
+        ({"holders": "E1\t1875"}, "__all__"),
+    ],
+)
+def test_a_saye_slip_is_shown_beside_its_field(preparer, slip, field):
+    assert [*errors(saye(preparer, **OWN | slip))] == [field]
+    assert not recorded("lines", "quantity")
+
+
+def test_a_year_of_matching_awards_is_one_form(preparer):
+    preview = purchases(preparer, purchases=YEAR, preview="")
+    assert texts(preview.context["grants_made"])[0] == ["SIP matching 2021-01-01", "1", "5"]
+    purchases(preparer, purchases=YEAR.rpartition("\n")[0])
+    purchases(preparer, purchases=f"Date\tHolder\tShares\tPrice\n{YEAR}")
+    assert len(recorded("grants", "grant")) == 24
+    # 5, 5, 6, 6 and so on to 10 shares is 90, at 10.
+    assert yearly("tax_return", "sip_deduction")[0] == 900
+    assert Decimal(report_rows("expense", "2021-01-01", "2024-12-31")[0]["expense"]) == 900
+
+
+@pytest.mark.parametrize(
+    "row", ["01/01/2021\tE2\t5\t11", "01/01/2021\tE1\t10\t10", "01/01/2021\t5", "E2\t1\t5\t10"]
+)
+def test_a_slip_in_a_purchase_names_its_row(preparer, row):
+    assert "ow 13" in errors(purchases(preparer, purchases=f"{YEAR}\n{row}"))["purchases"][0]
+    assert not recorded("grants", "grant")
