@@ -70,7 +70,8 @@ def build_demo(today: date, author: Author) -> None:
         tables[name] = [*tables.get(name, ()), *rows]
     execute(AddRecords([Rows.of(TABLES[name], rows, "the demo") for name, rows in tables.items()]), author)
     # This year's grants rest on proposed inputs, so that their memos cite the evidence.
-    for grant in sorted({row["grant"] for row in plans["awards"] if row["grant_date"] > market.ago(12)}):
+    recent = (row for row in plans["awards"] if row["grant_date"] > market.ago(12))
+    for grant in sorted({row["grant"] for row in recent if "sip_shares" not in row}):
         found = propose_for(grant)
         chosen = {name: found.proposed[name].value for name in ("volatility", "rate")}
         execute(AdoptAssumptions(grant, found, chosen), author)

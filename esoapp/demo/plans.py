@@ -11,6 +11,7 @@ from dateutil.relativedelta import relativedelta
 
 from esoapp.demo.market import PEERS, DemoMarket, per_cent
 from esoapp.demo.people import Person, people
+from esoapp.register.incoming.schemes import discounted_price, options_for
 from esoapp.register.schema.definitions import Row
 
 _TEN_YEARS = relativedelta(years=10, days=-1)
@@ -36,6 +37,8 @@ class Plans:
         self._growth(26)
         self._repriced(48, 36)
         self._phantom(PHANTOM_MONTHS)
+        self._sip(40)
+        self._matching(4)
         self._leavers()
         self._recoveries()
 
@@ -77,20 +80,48 @@ class Plans:
         grant, vest, price = (
             f"SAYE {day.year}",
             day + _THREE_YEARS,
-            round(self.market.close(day) * Decimal("0.8"), 2),
+            discounted_price(self.market.close(day), per_cent(20)),
         )
-        terms = {"scheme": "saye", "exercise_price": price, "expiry_date": vest + relativedelta(months=6)}
+        terms = {"savings_months": 36, "tax_market_value": self.market.close(day), "exercise_price": price}
         saving = {"kind": "non_vesting", "description": "Keeps up the savings", "probability": per_cent(92)}
         self.rows["conditions"].append({"grant": grant, **saving})
         savers = self._holders(day, lambda person: person.number % 4 == 0 or person.number % 7 == months % 7)
         for person in savers:
-            quantity = int(36 * self.random.choice((25, 50, 100, 150)) / price)
-            self._award("SAYE", day, person, quantity, vest_date=vest, **terms)
+            monthly = Decimal(self.random.choice((25, 50, 100, 150)))
+            quantity = options_for(monthly, 36, price)
+            self._award("SAYE", day, person, quantity, vest_date=vest, monthly_saving=monthly, **terms)
             if person.number == 20 and months > 12:
                 stopped = {"date": self.market.ago(months - 11), "grant": grant, "holder": person.reference}
                 self.rows["cancellations"].append(stopped)
             else:
                 self._exercise(grant, person, vest + timedelta(days=self.random.randrange(1, 90)), quantity)
+
+    def _sip(self, months: int) -> None:
+        """Free shares for everyone, which one holder takes out of the plan soon after they vest."""
+        day, holders = self.market.ago(months), self._holders(self.market.ago(months), lambda person: True)
+        price = self.market.close(day)
+        terms = {"sip_shares": "free", "tax_market_value": price, "vest_date": day + _THREE_YEARS}
+        for person in holders:
+            self._award("SIP", day, person, int(1000 / price), **terms)
+        holder, out = next(p for p in reversed(holders) if not p.left), self.market.ago(months - 37)
+        taxed = round(100 * min(price, self.market.close(out)), 2)
+        self.rows["sip_withdrawals"].append(
+            {"date": out, "grant": f"SIP {day.year}", "holder": holder.reference}
+            | {"quantity": 100, "taxable_amount": taxed}
+        )
+
+    def _matching(self, months: int) -> None:
+        """Monthly partnership shares, each matched by one."""
+        for day in map(self.market.ago, range(months, 1, -1)):
+            price = self.market.close(day)
+            by_type: dict[str, Row] = {
+                "partnership": {"exercise_price": price},
+                "matching": {"tax_market_value": price, "fair_value": price, "vest_months": 36},
+            }
+            for person in self._holders(day, lambda person: person.number % 6 == 0):
+                for shares, terms in by_type.items():
+                    grant = f"SIP {shares} {day}"
+                    self._award("SIP", day, person, int(150 / price), grant=grant, sip_shares=shares, **terms)
 
     def _ltip(self, months: int, expected: tuple[int, ...]) -> None:
         day = self.market.ago(months)

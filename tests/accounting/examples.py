@@ -233,6 +233,16 @@ EXAMPLES = {
         "dividends": DIVIDENDS,
         "valuations": [on("2021-12-31", fair_value=8), on("2022-12-31", fair_value=14)],
     },
+    "SIP shares": {"awards": SHARES | {"scheme": "sip", "tax_market_value": 9}},
+    "SAYE good leaver": {
+        "awards": {
+            "exercise_price": 9,
+            "monthly_saving": 250,
+            "savings_months": 36,
+            "vest_date": "2024-01-01",
+        },
+        "leavers": {"date": "2022-06-10", "holder": "E1", "treatment": "pro_rata"},
+    },
 }
 
 _ALONE = [

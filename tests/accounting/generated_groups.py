@@ -46,6 +46,7 @@ class _GroupGenerator:
         self.closes_across_splits()
         self.dividends()
         self.agreed_leaver()
+        self.all_employee_plans()
         return dict(self.tables), sorted(ends)
 
     def closes_across_splits(self):
@@ -243,6 +244,34 @@ class _GroupGenerator:
             )
         left, kept = self.after(granted, 0, 800), self.random.randint(1, 40)
         self.add("leavers", **holder, date=left, treatment="pro_rata", units_kept=kept)
+
+    def all_employee_plans(self):
+        """SIP shares that are withdrawn or forfeited, and a saver who is a good leaver."""
+        dice = random.Random(str(self.tables["awards"]))
+        granted = (self.first + DAY * dice.randint(230, 1000)).replace(day=1)
+        terms = {"tranche": 1, "settlement": "equity", "cohort": "staff", "entity": "Parent", "fair_value": 3}
+        terms |= {"grant_date": granted, "vest_date": months_after(granted, 36)}
+        sip = {"grant": "SIP", "instrument": "share", "scheme": "sip"}
+        sip["tax_market_value"] = dice.choice([None, dice.randint(1, 9)])
+        for holder in ("SIP1", "SIP2"):
+            self.add("awards", **terms, **sip, holder=holder, quantity=dice.randint(300, 900))
+        self.add("leavers", date=granted + DAY * dice.randint(0, 1000), holder="SIP2", treatment="forfeit")
+        out = {
+            "date": granted + DAY * dice.randint(0, 1500),
+            "quantity": 1,
+            "taxable_amount": dice.randint(1, 90),
+        }
+        self.add("sip_withdrawals", grant="SIP", holder="SIP1", **out)
+        saving, price = dice.randint(50, 500), Fraction(dice.randint(100, 900), 100)
+        saver = {
+            "grant": "SAVINGS",
+            "holder": "SAVER",
+            "scheme": "saye",
+            "expiry_date": months_after(granted, 42),
+        }
+        saver |= {"monthly_saving": saving, "savings_months": 36, "exercise_price": price}
+        self.add("awards", **terms, **saver, quantity=36 * saving // price)
+        self.add("leavers", date=granted + DAY * dice.randint(0, 1000), holder="SAVER", treatment="pro_rata")
 
     def targets(self):
         for grant, tranche in sorted({(row["grant"], row["tranche"]) for row in self.tables["conditions"]}):

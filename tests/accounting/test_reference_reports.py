@@ -44,6 +44,7 @@ NIC_RULES = {
     "death after leaving",
     "death after a rehire",
     "stated gain",
+    "SIP withdrawal",
     "election ignored on a cash award",
     "no UK NIC",
     "not convertible",

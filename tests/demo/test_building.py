@@ -19,12 +19,13 @@ def test_the_demo_gives_every_report_without_a_warning(today):
     build_demo(today, author())
     assert HolderDetails.objects.count() >= 75
     assert min(Exercise.objects.count(), Leaver.objects.count()) >= 15
-    assert set(Valuation.objects.values_list("model", flat=True)) == {
+    assert set(Valuation.objects.exclude(origin="award").values_list("model", flat=True)) == {
         "black_scholes",
         "employee",
         "free_share",
         "relative_tsr",
     }
+    assert "sip_deduction" in report_rows("tax_return", today - timedelta(days=364), today)[0]
     (repricing,) = EventValue.objects.all()
     assert repricing.fair_value_after > repricing.fair_value_before
     latest = Valuation.objects.filter(model="employee").latest("date")

@@ -25,10 +25,11 @@ from esoapp.web.common.fix_links import FixLink
 from esoapp.web.common.forms import REASON, ChangeForm, show_receipt, show_request
 from esoapp.web.common.links import link, query_parameter
 from esoapp.web.common.problem_text import problem_text
+from esoapp.web.grants.all_employee import grant_form
 from esoapp.web.grants.copying import copy_of
-from esoapp.web.grants.form import GrantForm
-from esoapp.web.grants.pasted import COLUMNS, HoldersField
+from esoapp.web.grants.pasted import COLUMNS, SAVER_COLUMNS, HoldersField
 from esoapp.web.grants.plans import PLANS
+from esoapp.web.grants.sip_purchases import SIP_PURCHASES, sip_purchases
 from esoapp.web.grants.tranches import tranche_preview
 from esoapp.web.previews.effect import effect_context
 from esoapp.web.previews.scheme_room import room_context
@@ -41,8 +42,14 @@ class MoreHoldersForm(ChangeForm):
 
     holders = HoldersField((*COLUMNS, "tranche"))
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Any, *, of_savers: bool = False) -> None:
         super().__init__(data)
+        if of_savers:
+            self.fields["holders"] = field = HoldersField(SAVER_COLUMNS)
+            field.help_text = (
+                "One row each: reference, name and monthly saving in pounds. The name can be left out."
+            )
+            field.widget.attrs["placeholder"] = "E001\tAsha Example\t250"
         self.add_columns([REASON])
 
     def field_for(self, problem: Problem) -> str | None:
@@ -52,13 +59,15 @@ class MoreHoldersForm(ChangeForm):
 @allow(Right.PREPARE)
 def new_grant(request: HttpRequest) -> HttpResponse:
     """The page for a new grant: first the choice of plan or of a grant to copy, and then the form."""
+    if query_parameter(request, "plan") == SIP_PURCHASES:
+        return sip_purchases(request)
     context: dict[str, Any] = {}
     if copied := query_parameter(request, "copy"):
         copy = copy_of(_shape(copied))
-        form = GrantForm(copy.plan, request.POST or None, copy.initial)
+        form = grant_form(copy.plan, request.POST or None, copy.initial)
         context = {"copied": copied, "cautions": copy.warnings}
     elif plan := PLANS.get(query_parameter(request, "plan")):
-        form = GrantForm(plan, request.POST or None, {})
+        form = grant_form(plan, request.POST or None, {})
     else:
         recent = list_facts(GRANT_TERMS, Search()).rows[:_RECENT]
         return render(request, "grants/choose.html", {"plans": PLANS.values(), "recent": recent})
@@ -83,7 +92,8 @@ def new_grant(request: HttpRequest) -> HttpResponse:
 def more_holders(request: HttpRequest) -> HttpResponse:
     """The page for adding holders to a grant."""
     reference = query_parameter(request, "grant")
-    structure, form = _shape(reference), MoreHoldersForm(request.POST or None)
+    structure = _shape(reference)
+    form = MoreHoldersForm(request.POST or None, of_savers=bool(structure.terms["savings_months"]))
     context: dict[str, Any] = {"form": form, "grant": reference, "back": link("grant", grant=reference)}
     if form.is_valid():
         command, author = AddHolders(reference, form.cleaned_data["holders"]), form.author(request)

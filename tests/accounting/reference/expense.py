@@ -358,12 +358,21 @@ class Line:
             earlier * part, left
         )
 
+    def saved_for(self, left):
+        """The options that a saver can pay for, in a contract whose payments fall on the 1st of each month."""
+        vest = self.award["vest_date"]
+        still_due = 12 * (vest.year - left.year) + vest.month - left.month - 1
+        saved = self.award["monthly_saving"] * max(self.award["savings_months"] - still_due, 0)
+        return saved // self.award["exercise_price"]
+
     def kept(self, day, vest, lapses):
         left, units = self.left(day), self.less(self.quantity, lapses, "grant", day, vest)
         treatment = self.leaver(day)["treatment"] if left < vest else "keep"
         if treatment == "pro_rata" and "units_kept" in self.leaver(day):
             return self.agreed_share(left)
-        if treatment == "pro_rata":
+        if treatment == "pro_rata" and "monthly_saving" in self.award:
+            units = self.company.whole(units * self.saved_for(left) / self.award["quantity"], left)
+        elif treatment == "pro_rata":
             revised = self.revised("vest_date", day) != self.revised("vest_date", left)
             served = self.company.served(self.start, self.serve_until(left) if revised else vest, left)
             units = self.company.whole(units * served, left)

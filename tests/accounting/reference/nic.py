@@ -91,7 +91,7 @@ def taxable_gain(line, day, price, *, exercised):
     if scheme == "csop":
         days = (day, day) if exercised else (earliest_exercise(line, day), line.lapses_on(day))
         return csop_gain(line, day, gain, *days)
-    return ("SAYE", 0) if scheme == "saye" else ("unapproved", gain)
+    return (scheme.upper(), 0) if scheme in ("saye", "sip") else ("unapproved", gain)
 
 
 # Who bears it, and at what rate.
@@ -203,6 +203,9 @@ def payments(line, day):
             )
         if gross or earnings:
             found.append(charge(line, "paid", on, on, day, rule, earnings, in_cash=in_cash))
+    for row in line.events("sip_withdrawals", day):
+        on, taxed = row["date"], row["taxable_amount"]
+        found.append(charge(line, "paid", on, on, day, "SIP withdrawal", taxed, in_cash=False))
     if paid := Fraction(line.bought_out(day)[0], 100):
         on = line.frozen(day)
         rule = death(line, on) or line.award.get("scheme", "unapproved")

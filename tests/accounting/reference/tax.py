@@ -65,10 +65,28 @@ def asset_rate(line, day):
     return line.company.rate(earliest_exercise(line, day), day) * recognised(line.company, day)
 
 
+def is_sip(line):
+    return line.award.get("scheme") == "sip"
+
+
+def sip_deduction(line, units, day):
+    """On so many original shares, for an award whose service starts at its grant and whose holder never moves."""
+    if day < line.granted_on or not relieved_shares(line, line.granted_on):
+        return 0
+    stated, company = line.award.get("tax_market_value"), line.company
+    return units * (
+        company.price(line.granted_on) if stated is None else company.each(stated, line.granted_on)
+    )
+
+
 def deferred_tax(line, day):
     """The asset, and the part of it in equity."""
     if not line.outstanding(day):
         return 0, 0
+    if is_sip(line):
+        unexpensed = 1 - line.period(line.start, day, date.min).served(day)
+        rate = line.company.rate(earliest_exercise(line, day), day)
+        return -pennies(rate * sip_deduction(line, line.outstanding(day), day) * unexpensed), 0
     rate = asset_rate(line, day) * sum(relieved_shares(line, day).values())
     if line.is_cash(day):
         return pennies(rate * line.liability(day) / 100), 0
@@ -84,6 +102,9 @@ def current_tax(line, day):
     def rate(on):
         return line.company.rate_of_year(on, day) * sum(relieved_shares(line, on).values())
 
+    if is_sip(line):
+        deduction = sip_deduction(line, line.quantity, day)
+        return deduction and pennies(line.company.rate_of_year(line.granted_on, day) * deduction), 0
     tax = in_equity = 0
     for each in settlements(line, day):
         gain = each.gain
