@@ -10,6 +10,8 @@ import pytest
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
+from esoapp.web.book.index import listed_tables
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -56,6 +58,7 @@ def broken_links(page):
 def wrong_menu_paths(page, menus):
     """Those that name no entry, and those that are not written as **Menu > Entry**."""
     real = {f"{menu} > {entry}" for menu, entries in menus.items() for entry in entries}
+    real |= {f"Data > All tables > {table.label}" for table in listed_tables()}
     bold = [words(node) for node in nodes(page) if node.type == "strong"]
     wrong = [
         text
@@ -66,7 +69,8 @@ def wrong_menu_paths(page, menus):
     # The titles in a list of links, such as "Reports, Forecast", are not a path.
     paragraphs = (node.children for node in nodes(page) if node.type == "inline")
     prose = "\n".join("".join(words(part) for part in parts if part.type != "link") for parts in paragraphs)
-    return wrong + list(Counter(re.findall(rf"\b(?:{entries})\b", prose)) - Counter(bold))
+    begun = Counter(" > ".join(text.split(" > ")[:2]) for text in bold)
+    return wrong + list(Counter(re.findall(rf"\b(?:{entries})\b", prose)) - begun)
 
 
 @pytest.fixture
@@ -107,6 +111,8 @@ def test_broken_links_are_found(tmp_path):
         ("**Data >\nImport** and **Settings > Users**", set()),
         ("**Data > Imports**", {"Data > Imports"}),
         ("**Data > Splits**", {"Data > Splits"}),
+        ("**Data > All tables > Splits**", set()),
+        ("**Data > All tables > Split**", {"Data > All tables > Split"}),
         ("**Tools > Import**", {"Tools > Import"}),
         ("**Data, Import**", {"Data, Import"}),
         ("**Data**, then **Import**", {"Data, then Import"}),

@@ -1,16 +1,17 @@
-"""The main menu. A new table or report appears in it by being listed in its own catalogue."""
+"""The main menu. It has the everyday tables and reports, and leads to the pages that list the rest."""
 
 from dataclasses import dataclass, replace
 
 from esoapp.models import ChangeRequest
-from esoapp.register.queries.features import is_shown
 from esoapp.register.store.company import company
 from esoapp.register.tables import TABLES
 from esoapp.reports.catalogue import REPORTS
 from esoapp.web.book.event_kinds import kinds_of
 from esoapp.web.common.links import link
 
-# The rest are on the page of all reports.
+# The rest are on the pages of all tables and all reports.
+_USUAL_EVENTS = ("leavers", "exercises", "estimates", "outcomes")
+_USUAL_DATA = ("prices", "assumptions", "accounts")
 _USUAL_REPORTS = ("expense", "journal", "tax", "disclosure", "forecast")
 
 
@@ -37,10 +38,10 @@ def menus(path: str) -> list[Menu]:
     def group(label: str, *items: Menu) -> Menu:
         return Menu(label, items=items, active=any(each.active for each in items))
 
+    tables = link("all_tables")
+    opened = TABLES.get(path.removeprefix(tables).partition("/")[0])
     # What happens to awards is an event. The rest is data.
-    shown = [table for table in TABLES.values() if is_shown(table.shown_with)]
-    events = [table for table in shown if kinds_of(table)]
-    others = [t for t in shown if t.model and t not in events and t.name != "company"]
+    is_event = opened is not None and bool(kinds_of(opened))
     return [
         item("Overview", link("home")),
         item("Grants", link("grants"), link("grant")),
@@ -48,8 +49,9 @@ def menus(path: str) -> list[Menu]:
         group(
             "Events",
             replace(item("Record an event", link("choose_event")), writes=True),
-            *(item(table.label, link("facts", table.name)) for table in events),
+            *(item(TABLES[name].label, link("facts", name)) for name in _USUAL_EVENTS),
             item("Leaver rates", link("leaver_rates")),
+            Menu("All tables", tables, active=is_event),
         ),
         group(
             "Valuation",
@@ -63,7 +65,8 @@ def menus(path: str) -> list[Menu]:
             "Data",
             replace(item("Import", link("import")), writes=True),
             item("Export", link("export_book")),
-            *(item(table.label, link("facts", table.name)) for table in others),
+            *(item(TABLES[name].label, link("facts", name)) for name in _USUAL_DATA),
+            Menu("All tables", tables, active=path.startswith(tables) and not is_event),
         ),
         group(
             "Reports",

@@ -8,6 +8,7 @@ from esoapp.web.attachments import urls as attachments
 from esoapp.web.audit import views as audit
 from esoapp.web.audit.history import record_history
 from esoapp.web.book import edits, lists
+from esoapp.web.book.index import all_tables
 from esoapp.web.calculator.views import calculator
 from esoapp.web.closing import views as closing
 from esoapp.web.common.unit_counts import unit_counts
@@ -56,6 +57,7 @@ urlpatterns = [
     path("units-today/", unit_counts, name="standing"),
     path("events/", events.choose_event, name="choose_event"),
     path("events/<slug:name>/", events.new_event, name="new_event"),
+    path("book/", all_tables, name="all_tables"),
     path("book/<slug:name>/", lists.facts, name="facts"),
     path("book/<slug:name>/new/", edits.add_fact, name="add_fact"),
     path("book/<slug:name>/<int:fact_id>/", edits.correct_fact, name="correct_fact"),
