@@ -80,6 +80,33 @@ def warnings(position: Positions, period_start: date) -> Iterator[BookWarning]:
     )
 
     undecided = (state.vest <= day) & (state.vesting_day == NEVER) & (position.units.unexercised > 0)
+    if book.exits.in_use:
+        on_exit, waits = state.of(book.exits.to_vest), live & ~state.exit_is_improbable & ~state.early
+        undecided &= ~on_exit
+        to_exercise, unstated = waits & state.of(book.exits.to_exercise), state.exit_estimate == BLANK
+        expected = lookup(book.estimates["exit_date"].facts["exit_date"], state.exit_estimate, NEVER)
+        text = Message(
+            "exit_overdue",
+            "The exit that was expected for {grants} had not happened by {on}. Record it, or a new expected date.",
+            fix="estimates",
+            on=on,
+        )
+        # An instalment's own date may pass while the exit is still expected later.
+        passed = np.where(unstated, on_exit & (state.vest <= day), expected <= day)
+        yield from about("estimates", waits & (on_exit | to_exercise) & passed, text)
+        text = Message(
+            "no_exit_expected",
+            "No expected exit date is stated for {grants}, so no employer NIC is provided on them.",
+            fix="estimates",
+        )
+        unsaleable = state.of(book.lines.says("employer_nic", "not_readily_convertible"))
+        yield from about("estimates", to_exercise & ~on_exit & unstated & unsaleable, text)
+        text = Message(
+            "exit_after_expiry",
+            "Options in {grants} expire before the exit is expected. Their cost is reversed if they expire unvested.",
+            fix="estimates",
+        )
+        yield from about("estimates", waits & on_exit & (state.expiry < state.vest), text)
     text = Message(
         "no_outcome",
         "The vest date of {grants} had passed by {on}, but no outcome is recorded.",

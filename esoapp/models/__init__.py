@@ -50,6 +50,7 @@ from esoapp.models.events import TaxEvent as TaxEvent
 from esoapp.models.evidence import Attachment as Attachment
 from esoapp.models.evidence import AttachmentContent as AttachmentContent
 from esoapp.models.evidence import ReconciliationUpload as ReconciliationUpload
+from esoapp.models.exits import Exit as Exit
 from esoapp.models.group import Entity as Entity
 from esoapp.models.group import ExchangeRate as ExchangeRate
 from esoapp.models.hmrc import HmrcFiling as HmrcFiling

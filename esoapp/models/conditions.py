@@ -44,6 +44,8 @@ class Estimate(Fact):
     met_today = RatioField(null=True)
     vest_date = models.DateField(null=True)
     fair_value = AmountField(null=True)
+    exit_date = models.DateField(null=True)
+    exit_probable = models.BooleanField(null=True)
 
 
 class Outcome(Fact):

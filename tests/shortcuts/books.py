@@ -104,6 +104,7 @@ def complete_book(seed):
     for day in {GRANTED, CHANGED, VALUED_ON, LAST_GRANTED} - {row["date"] for row in tables["prices"]}:
         add("prices", date=day, close=dice.randint(6, 12))
 
+    add("exits", date=LAST_GRANTED + timedelta(200), share_price=9)
     add("yield_curves", date=GRANTED, years=5, rate="4%")
     add("nic_rates", effective_from=CHANGED, rate="14%")
     add("tax_recognition", date=CHANGED, recognised="80%")

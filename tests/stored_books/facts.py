@@ -99,4 +99,7 @@ SECOND_YEAR = {
     "cancellations": "date,grant,holder,payment,fair_value\n2022-03-31,ENGINE,E4,1,2.75",
 }
 AFTER_REOPENING = {"exercises": "date,grant,holder,quantity,share_price\n2022-10-03,OPT,E2,250,7.6"}
-STILL_OPEN = {"splits": "date,old_shares,new_shares\n2023-03-01,1,2"}
+STILL_OPEN = {
+    "exits": "date,share_price\n2031-06-30,9",
+    "splits": "date,old_shares,new_shares\n2023-03-01,1,2",
+}

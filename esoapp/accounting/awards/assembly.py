@@ -4,10 +4,10 @@ import numpy as np
 
 from esoapp.accounting.awards.lapses import PendingLapses, forfeit_replaced
 from esoapp.accounting.awards.modifications import joined_modifications
-from esoapp.accounting.awards.settlements import exercise, release
+from esoapp.accounting.awards.settlements import exercise, exercise_at_exit, release
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units, used_before
-from esoapp.accounting.base.arrays import BLANK, Ints, run_starts, running, scale_rounding_down, sums
+from esoapp.accounting.base.arrays import BLANK, NOTHING, Ints, run_starts, running, scale_rounding_down, sums
 from esoapp.accounting.base.column_table import Register
 from esoapp.accounting.base.days import NEVER
 from esoapp.accounting.book.book import AppliedModifications, Book, UnitAdjustments
@@ -23,16 +23,30 @@ def assemble(register: Register) -> Book:
     if len(register["modifications"]):
         _modify(book)
         _find_vesting(book)
+    at_exit = _cancel_at_exit(book)
     exercise(book)
     _resize_and_lapse(book)
     release(book)
+    exercise_at_exit(book)
     # A cancellation does not touch a line that has nothing left.
-    named = np.flatnonzero(book.cancellation != BLANK)
+    named = np.flatnonzero(book.cancelled_on < NEVER)
     spent = Units(AwardState(book, named, book.cancelled_on[named])).cancelled == 0
     book.cancellation[named[spent]] = BLANK
-    book.cancel(book.cancellation)
+    book.cancel(book.cancellation, np.setdiff1d(at_exit, named[spent]))
     forfeit_replaced(book)
     return book
+
+
+def _cancel_at_exit(book: Book) -> Ints:
+    """Cancels the lines that had not vested by an exit at which those lapse (IFRS 2.28), and returns them."""
+    exits = book.exits
+    if not len(exits.facts):
+        return NOTHING
+    lines = np.flatnonzero((exits.day < exits.vests_on) & (exits.day < book.cancelled_on))
+    lines = lines[AwardState(book, lines, exits.day[lines]).vesting_day > exits.day[lines]]
+    book.cancellation[lines] = BLANK
+    book.cancel(book.cancellation, lines)
+    return lines
 
 
 def _find_vesting(book: Book) -> None:
@@ -41,7 +55,7 @@ def _find_vesting(book: Book) -> None:
     found = book.vested_on.copy()
     leaves_early = np.append(book.register["leavers"]["vests_early"] == 1, False)[book.leaver]
     early = np.where(leaves_early, book.left_on, NEVER)
-    lines = np.flatnonzero(book.has["non_market"] | book.lines.share)
+    lines = np.flatnonzero(book.has["non_market"] | book.lines.share | book.exits.to_vest)
     day = np.maximum(np.minimum(book.decided_on[lines], early[lines]), book.lines.grant_date[lines])
     while len(lines := lines[day < NEVER]):
         day = day[day < NEVER]
@@ -53,7 +67,10 @@ def _find_vesting(book: Book) -> None:
             vesting,
             book.estimates["vest_date"].next_day(lines, day),
             book.applied_modifications.timeline(len(book.lines), "vest").next_day(lines, day),
-            *(np.where(known[lines] > day, known[lines], NEVER) for known in (book.decided_on, early)),
+            *(
+                np.where(known[lines] > day, known[lines], NEVER)
+                for known in (book.decided_on, early, book.exits.vests_on)
+            ),
         ]
         day = np.min(news, axis=0)
     book.vested_on = found
@@ -116,7 +133,7 @@ def _resize(book: Book, each: AppliedModifications) -> None:
     facts, now = book.modifications, AwardState(book, each.line, each.day)
     units = Units(now)
     vested = AwardState(book, each.line, each.day - 1).vesting_day < each.day
-    left = now.left_on < now.service_vest
+    left = now.left_before(now.service_vest)
     unexercised = np.maximum(units.count.vesting - used_before(now, each.day), 0)
     held = np.where(vested, unexercised, units.count.kept)
     extra = (

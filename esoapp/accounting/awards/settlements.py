@@ -4,7 +4,7 @@ import numpy as np
 
 from esoapp.accounting.awards.dividends import NO_ACCRUAL, accrual, release_rows
 from esoapp.accounting.awards.state import AwardState
-from esoapp.accounting.awards.units import count, expired_by
+from esoapp.accounting.awards.units import count, exercised_by, expired_by
 from esoapp.accounting.base.arrays import (
     BLANK,
     NOTHING,
@@ -19,6 +19,7 @@ from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER
 from esoapp.accounting.base.exact import Exact
 from esoapp.accounting.book.book import Book, Settlements
+from esoapp.accounting.book.market import MILLIONTHS_IN_A_PENNY
 
 PAIR_BATCH_SIZE = 500_000
 _CONTENT = ("quantity", "share_price", "taxable_gain", "withheld")
@@ -30,7 +31,7 @@ def _open_to_settle(book: Book, lines: Ints, day: Ints) -> tuple[Ints, Ints]:
     for first in range(0, len(lines), PAIR_BATCH_SIZE):
         now = AwardState(book, lines[first : first + PAIR_BATCH_SIZE], day[first : first + PAIR_BATCH_SIZE])
         last = np.minimum(now.lapse_day, now.of(book.cancelled_on))
-        is_open = (now.vesting_day <= now.day) & (now.day <= last)
+        is_open = (now.exercisable_from <= now.day) & (now.day <= last)
         there = count(now, now.service_vest, now.day).vesting - expired_by(now, now.day - 1)
         base_units.append(np.where(is_open, there, 0))
         vested.append(now.vesting_day)
@@ -58,6 +59,7 @@ def exercise(book: Book) -> None:
     movable = (
         book.has["non_market"][line] | (book.left_on[line] < NEVER) | bool(len(book.applied_modifications))
     )
+    movable |= book.exits.day[line] < NEVER
     possible = ~book.lines.share[line] & (movable | (book.lines.vest[line] <= facts["date"][fact]))
     fact, line = fact[possible], line[possible]
     vested, vested_on = _open_to_settle(book, line, facts["date"][fact])
@@ -122,6 +124,33 @@ def release(book: Book) -> None:
     book.settlements = book.settlements.plus(released)
 
 
+def exercise_at_exit(book: Book) -> None:
+    """Adds to `book.settlements` the exercise of every option that is in the money at an exit.
+
+    Each is of what the day's recorded exercises and lapses leave. A cancellation on that day takes its place.
+    """
+    exits = book.exits
+    if not len(exits.facts):
+        return
+    line = np.flatnonzero((exits.day < book.cancelled_on) & ~book.lines.share)
+    state = AwardState(book, line, day := exits.day[line])
+    lapsed = expired_by(state, day) - expired_by(state, day - 1)
+    base_units = _open_to_settle(book, line, day)[0] - exercised_by(state, day) - lapsed
+    price, unit = exits.share_price(line, day), state.market.base_units(day)
+    # In millionths, so that a gain of a fraction of a penny still counts.
+    gain = (state.market.per_base_unit(price, day) - state.exercise_price).or_nil()
+    pays = (gain * Exact.of(MILLIONTHS_IN_A_PENNY * unit)).rounded(len(line)) > 0
+    rows = np.flatnonzero(pays & (base_units >= unit))
+    if not len(rows):
+        return
+    quantity, line, day = (base_units // unit)[rows], line[rows], day[rows]
+    (shares, cash), nil = _dividends(state.part(rows), quantity), np.zeros(len(rows), np.int64)
+    exercised = Settlements(
+        line, day, nil + BLANK, base_units[rows], quantity + shares, nil, price[rows], day, nil, shares, cash
+    )
+    book.settlements = book.settlements.plus(exercised)
+
+
 def _dividends(state: AwardState, quantity: Ints) -> tuple[Ints, Ints]:
     """The dividend shares that go with so many units, rounded down, and the pennies of cash equivalents."""
     accrued, count = accrual(state), len(state)
@@ -133,4 +162,6 @@ def _dividends(state: AwardState, quantity: Ints) -> tuple[Ints, Ints]:
 
 def _priced(state: AwardState, stated: Ints) -> tuple[Ints, Ints]:
     close, quoted_on = state.market.close(state.day)
+    if len(state.book.exits.facts):
+        stated = np.where(stated == BLANK, state.book.exits.share_price(state.lines, state.day), stated)
     return np.where(stated == BLANK, close, stated), np.where(stated == BLANK, quoted_on, state.day)

@@ -8,7 +8,7 @@ import numpy as np
 
 from esoapp.accounting.base.arrays import BLANK, Days, Ints, Mask, lookup, pick
 from esoapp.accounting.base.days import NEVER, months_later
-from esoapp.accounting.base.exact import ONE, Exact
+from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.book.book import Book, Events
 from esoapp.accounting.book.class_prices import ClassMarket
 from esoapp.accounting.book.market import Market
@@ -53,7 +53,7 @@ class AwardState:
         """The row of `book.estimates[column]` that moves each line's non-market condition (IFRS 2.15(b), 23)."""
         found = np.full(len(self), BLANK)
         if len(estimates := self.book.estimates[column]):
-            rows = np.flatnonzero(self.of(self.book.has["non_market"]))
+            rows = np.flatnonzero(self.of(self.book.has["non_market"]) | self.of(self.book.exits.to_vest))
             open_to = self.part(rows).until(self.book.vested_on[self.lines[rows]])
             found[rows] = estimates.latest(open_to.lines, open_to.day)
         return found
@@ -88,11 +88,75 @@ class AwardState:
     @cached_property
     def expected_vest(self) -> tuple[Ints, Any]:
         """The vest date before any modification, and the date of the estimate that gave it, or 0."""
-        granted, estimates = self.of(self.book.lines.vest), self.book.estimates["vest_date"].facts
-        if not len(estimates):
-            return granted, 0
-        row = self.estimate("vest_date")
-        return lookup(estimates["vest_date"], row, granted), lookup(estimates["date"], row, 0)
+        vest, estimates = self.of(self.book.lines.vest), self.book.estimates["vest_date"].facts
+        estimated_on: Any = 0
+        if len(estimates):
+            row = self.estimate("vest_date")
+            vest, estimated_on = lookup(estimates["vest_date"], row, vest), lookup(estimates["date"], row, 0)
+        exits, estimates = self.book.exits, self.book.estimates["exit_date"].facts
+        if exits.in_use and len(estimates):
+            row = np.where(self.of(exits.to_vest), self.exit_estimate, BLANK)
+            # An instalment still has its own time to serve. Any other date was only the exit first expected.
+            earliest = np.where(self.of(exits.by_instalments), vest, self.of(self.book.lines.grant_date))
+            vest = np.where(row == BLANK, vest, np.maximum(lookup(estimates["exit_date"], row), earliest))
+            estimated_on = np.maximum(estimated_on, lookup(estimates["date"], row, 0))
+        return self._at_exit(vest), estimated_on
+
+    @cached_property
+    def exit_estimate(self) -> Ints:
+        """The row of `book.estimates["exit_date"]` in force, unless it expects an exit before the grant."""
+        estimates = self.book.estimates["exit_date"]
+        row = estimates.latest(self.lines, self.day)
+        applies = lookup(estimates.facts["exit_date"], row) >= self.of(self.book.lines.grant_date)
+        return np.where(applies, row, BLANK)
+
+    @cached_property
+    def exited(self) -> Mask:
+        """The rows whose exit has happened."""
+        exited: Mask = self.of(self.book.exits.day) <= self.day
+        return exited
+
+    @cached_property
+    def vested_by_exit(self) -> Mask:
+        """The rows whose exit has happened, and has vested whatever had not vested."""
+        vested: Mask = self.of(self.book.exits.vests_on) <= self.day
+        return vested
+
+    @cached_property
+    def exit_is_improbable(self) -> Mask:
+        """The rows for which the latest estimate is that no exit is probable, and none has happened."""
+        estimates = self.book.estimates["exit_probable"]
+        denied = lookup(estimates.facts["exit_probable"] == 0, estimates.latest(self.lines, self.day), False)
+        improbable: Mask = denied & ~self.exited
+        return improbable
+
+    @cached_property
+    def expired_awaiting_exit(self) -> Mask:
+        """The rows that needed an exit to vest, and expired first."""
+        exits = self.book.exits
+        expired = (self.expiry <= self.day) & (self.expiry < self.of(exits.day))
+        failed: Mask = self.of(exits.to_vest) & expired & ~self.early
+        return failed
+
+    def _at_exit(self, vest: Ints) -> Ints:
+        """Vest dates, with the day of any exit that has set one or brought it forward."""
+        exits = self.book.exits
+        if not len(exits.facts):
+            return vest
+        day = self.of(exits.vests_on)
+        return np.where((day <= self.day) & (self.of(exits.to_vest) | (day < vest)), day, vest)
+
+    def left_before(self, vest: Ints) -> Mask:
+        """The rows whose holder left with service still owed, given their vest dates.
+
+        Where an award vests on an exit, service is owed until the exit happens, whenever it was expected.
+        """
+        exits = self.book.exits
+        if exits.in_use:
+            day = self.of(exits.vests_on)
+            vest = np.where(self.of(exits.to_vest), day, np.minimum(vest, day))
+        left: Mask = self.left_on < vest
+        return left
 
     def vest_by(self, on: Days) -> Ints:
         """The vest date in the terms, counting the modifications up to that day."""
@@ -100,7 +164,7 @@ class AwardState:
         if not len(applied):
             return expected
         row = self.change("vest", on)
-        return np.where(lookup(applied.day, row) >= estimated_on, applied.vest[row], expected)
+        return self._at_exit(np.where(lookup(applied.day, row) >= estimated_on, applied.vest[row], expected))
 
     @cached_property
     def left_on(self) -> Ints:
@@ -119,7 +183,7 @@ class AwardState:
         """The leavers whose remaining units vested on the day of leaving."""
         early = np.zeros(len(self), bool)
         if (flags := self.book.register["leavers"]["vests_early"] == 1).any():
-            early = lookup(flags, self.of(self.book.leaver), False) & (self.left_on < self.service_vest)
+            early = lookup(flags, self.of(self.book.leaver), False) & self.left_before(self.service_vest)
         return early
 
     @cached_property
@@ -133,6 +197,24 @@ class AwardState:
         tested = np.maximum(self.vest, np.where(decided <= self.day, decided, NEVER))
         return np.where(self.early, self.left_on, tested)
 
+    @cached_property
+    def exercisable_from(self) -> Ints:
+        """The vesting day or, for an option that waits for an exit, the exit. Never, while either is awaited."""
+        exits = self.book.exits
+        if not exits.in_use:
+            return self.vesting_day
+        opens = np.where(self.exited, self.of(exits.day), NEVER)
+        return np.where(self.of(exits.to_exercise), np.maximum(self.vesting_day, opens), self.vesting_day)
+
+    @cached_property
+    def expected_exercisable(self) -> Ints:
+        """The first day on which exercise is expected to be allowed: the vest date, or a later exit."""
+        exits = self.book.exits
+        if not exits.in_use:
+            return self.vest
+        expected = lookup(self.book.estimates["exit_date"].facts["exit_date"], self.exit_estimate, 0)
+        return np.where(self.of(exits.to_exercise) & ~self.exited, np.maximum(self.vest, expected), self.vest)
+
     def outcome(self, kind: str, by: Days | None = None) -> Ints:
         """The row of `outcomes` that is known. Conditions still open when a leaver vests early fall away."""
         outcomes, row = self.book.register["outcomes"], self.of(self.book.outcome[kind])
@@ -144,11 +226,20 @@ class AwardState:
 
     def expected(self, column: str, kind: str) -> Exact:
         """How much is expected to pass a condition that has no outcome yet."""
-        if not len(estimates := self.book.estimates[column]):
-            return ONE
-        rows = np.flatnonzero(self.of(self.book.has[kind]) & (self.outcome(kind) == BLANK) & ~self.early)
-        stated = estimates.latest(self.lines[rows], pick(self.day, rows))
-        return estimates.facts.exact(column, stated).placed(rows, len(self), 1)
+        exits, share = self.book.exits, ONE
+        needs_exit = exits.in_use and kind == "non_market"
+        if len(estimates := self.book.estimates[column]):
+            tested = self.of(self.book.has[kind])
+            if exits.in_use:
+                tested = (tested | (self.of(exits.to_vest) & needs_exit)) & ~self.vested_by_exit
+            rows = np.flatnonzero(tested & (self.outcome(kind) == BLANK) & ~self.early)
+            stated = estimates.latest(self.lines[rows], pick(self.day, rows))
+            share = estimates.facts.exact(column, stated).placed(rows, len(self), 1)
+        if needs_exit:
+            # An exit is a non-market condition, so nothing is expensed unless it is expected in time (IFRS 2.19-20).
+            improbable = self.of(exits.to_vest) & self.exit_is_improbable & ~self.early
+            share = ZERO.where(improbable | self.expired_awaiting_exit, share)
+        return share
 
     @cached_property
     def expiry(self) -> Ints:
@@ -158,8 +249,11 @@ class AwardState:
 
     @cached_property
     def lapse_day(self) -> Ints:
-        """The last day on which an option can be exercised: its expiry, or the end of a leaver's window."""
-        return np.minimum(self.expiry, self.window_end)
+        """The last day on which an option can be exercised: its expiry, the end of a leaver's window, or an exit."""
+        last: Ints = np.minimum(self.expiry, self.window_end)
+        if len(self.book.exits.facts):
+            last = np.where(self.exited, np.minimum(last, self.of(self.book.exits.day)), last)
+        return last
 
     @cached_property
     def window_end(self) -> Ints:
@@ -169,6 +263,9 @@ class AwardState:
         book, lines, vested = self.book, self.lines[rows], self.vesting_day[rows]
         stated = book.register["leavers"]["exercise_by"][book.leaver[lines]]
         window = _plan_window(book, lines, np.maximum(self.left_on[rows], vested))
+        if book.exits.in_use:
+            # A plan's window cannot open before the options can be exercised, and they end with the exit.
+            window = np.where(book.exits.to_exercise[lines], NEVER, window)
         # A day that passed before the options vested cannot be their last, so the plan's window applies.
         lapse[rows] = np.where(stated >= vested, stated, window)
         return lapse

@@ -54,7 +54,7 @@ def kept_on_leaving(state: AwardState, units: Ints, vest: Ints) -> Ints:
     A leaver keeps all of a tranche that had vested by the last day of service, and of any other, what the treatment
     allows.
     """
-    rows = np.flatnonzero(state.left_on < vest)
+    rows = np.flatnonzero(state.left_before(vest))
     if not len(rows):
         return units
     book, kept = state.book, units.copy()
@@ -69,10 +69,11 @@ def kept_on_leaving(state: AwardState, units: Ints, vest: Ints) -> Ints:
         savers, rows = rows[saves], rows[~saves]
         kept[savers] = _kept_by_savers(state.part(savers), units[savers])
     left, vest = state.left_on[rows], vest[rows]
-    if len(book.estimates["vest_date"]):
+    if len(book.estimates["vest_date"]) or book.exits.in_use:
         # The share served was settled on the day of leaving, by the vest date then expected.
         then = AwardState(book, state.lines[rows], left)
         revised = then.estimate("vest_date") != state.part(rows).estimate("vest_date")
+        revised |= then.of(book.exits.to_vest) | (then.of(book.exits.vests_on) == vest)
         vest = np.where(revised, then.service_vest, vest)
     served = book.day_count.served(state.start[rows], vest, left)
     kept[rows] = scale_rounding_down(units[rows], *served, state.market.base_units(left))
@@ -97,7 +98,7 @@ class StatedKeeping:
         then = AwardState(book, line, book.left_on[line])
         vest, extra = then.service_vest, book.resizings.in_service
         held = after_lapses(then, awarded(then), vest, LapseStage.IN_SERVICE, extra=extra, terms_on=then.day)
-        held = held * ((then.left_on < vest) & (then.left_on <= book.cancelled_on[line]))
+        held = held * (then.left_before(vest) & (then.left_on <= book.cancelled_on[line]))
         unit = np.broadcast_to(book.market.base_units(facts["date"][leavers]), len(leavers))
         total = sums(place, held, len(leavers))
         # For each leaver, the whole units that had not vested.
@@ -122,6 +123,7 @@ def left_before_outcome(state: AwardState) -> Mask:
     book = state.book
     loses = lookup(~book.register["leavers"].says("treatment", "keep"), state.of(book.leaver), False)
     waiting: Mask = (state.service_vest <= state.left_on) & (state.left_on < state.of(book.decided_on))
+    waiting &= ~state.of(book.exits.to_vest)
     return waiting & loses & (state.left_on < state.of(book.cancelled_on))
 
 
@@ -282,7 +284,7 @@ class Units:
 
     @property
     def exercisable(self) -> Ints:
-        return np.where(self.state.vesting_day <= self.state.day, self.outstanding, 0)
+        return np.where(self.state.exercisable_from <= self.state.day, self.outstanding, 0)
 
     @property
     def expired(self) -> Ints:

@@ -14,6 +14,7 @@ from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER, DayCount
 from esoapp.accounting.base.timeline import Timeline
 from esoapp.accounting.book.class_prices import class_codes, with_ordinary_values
+from esoapp.accounting.book.exits import EXIT_KINDS, Exits
 from esoapp.accounting.book.lines import Lines, breadth
 from esoapp.accounting.book.market import Market
 from esoapp.accounting.book.scopes import ScopedRecords, estimates_of, values_of
@@ -85,7 +86,7 @@ class UnitAdjustments(Events):
 
 @dataclass(frozen=True, eq=False)
 class Settlements(Events):
-    """Exercises and releases of shares. `fact` is a row of `exercises`, or blank for a release."""
+    """Exercises and releases of shares. `fact` is a row of `exercises`, or blank for a release or an exit."""
 
     # Taken from the line, with any fraction of a unit that would have been left.
     base_units: Ints
@@ -146,12 +147,22 @@ class Book:
             column: estimates_of(estimates, lines, column)
             for column in ("performance", "market_performance", "met_today", "vest_date", "fair_value")
         }
-        self.has = {kind: self._with_condition(kind) for kind in KINDS}
+        self.estimates["exit_date"] = estimates_of(estimates, lines, "exit_date")
+        # To expect an exit on a date is to say that one is probable.
+        self.estimates["exit_probable"] = estimates_of(estimates, lines, "exit_probable", "exit_date")
+        self.has = {kind: self._with_condition(kind) for kind in (*KINDS, *EXIT_KINDS)}
         # For each line, a row of the table, or blank.
         self.outcome = {kind: self._outcome(kind) for kind in KINDS}
         self.leaver = self._first_since_grant(register["leavers"], ~register["leavers"].given("grant"))
         self.left_on = lookup(register["leavers"]["date"], self.leaver, NEVER)
         self.cancel(self._first_since_grant(register["cancellations"], breadth(register["cancellations"])))
+        self.exits = Exits(register, lines, self.has, self.replaced, self.cancelled_on)
+        if len(self.exits.facts):
+            # An exit leaves nothing for a later outcome to test.
+            self.outcome = {
+                kind: np.where(lookup(register["outcomes"]["date"], row) > self.exits.day, BLANK, row)
+                for kind, row in self.outcome.items()
+            }
 
         # The day after which no estimate moves a line, for shares and lines with a non-market condition.
         self.vested_on: Ints = np.full(len(lines), NEVER)
@@ -186,9 +197,13 @@ class Book:
         """Drops what `cached` functions found. A copy of a book shares their results until it does this."""
         self._cached = {}
 
-    def cancel(self, cancellation: Ints) -> None:
+    def cancel(self, cancellation: Ints, at_exit: Ints = NOTHING) -> None:
+        """Sets each line's row of `cancellations`. The lines in `at_exit` have none, and are cancelled by an exit."""
         self.cancellation = cancellation
         self.cancelled_on = lookup(self.register["cancellations"]["date"], cancellation, NEVER)
+        if len(at_exit):
+            self.cancelled_on = np.array(self.cancelled_on, np.int64)
+            self.cancelled_on[at_exit] = self.exits.day[at_exit]
         successor = lookup(self.register["cancellations"]["replaced_by"], cancellation)
         self.replaced: Mask = successor != BLANK
         if self.replaced.any() and Correction.REPLACEMENTS_BY_HOLDER in self.register.corrections:
@@ -208,12 +223,14 @@ class Book:
 
     @cached_property
     def decided_on(self) -> Ints:
-        """The day by which every performance condition had its outcome. 0 for a line with none."""
+        """The day by which every condition had its outcome, or an exit had met it. 0 for a line with none."""
         day = np.zeros(len(self.lines), np.int64)
         for kind in ("non_market", "market"):
             rows = np.flatnonzero(self.has[kind])
             known = lookup(self.register["outcomes"]["date"], self.outcome[kind][rows], NEVER)
             day[rows] = np.maximum(day[rows], known)
+        if self.exits.in_use:
+            day = np.where(self.exits.to_vest, self.exits.day, np.minimum(day, self.exits.vests_on))
         return day
 
     def _with_condition(self, kind: str) -> Mask:

@@ -47,7 +47,10 @@ def impossible_estimates(book: Book) -> Iterator[RecordError]:
     yield from errors(book, facts, orphan & ~facts.given("cohort"), "grant", _NO_AWARD)
     for column, kinds in _NEEDS.items():
         if (stated := judged & ~orphan & facts.given(column)).any():
-            missing = stated & ~_covers(book, facts, np.any([book.has[kind] for kind in kinds], axis=0))
+            tested = np.any([book.has[kind] for kind in kinds], axis=0)
+            if column in ("performance", "fair_value"):
+                tested |= book.exits.to_vest
+            missing = stated & ~_covers(book, facts, tested)
             needed = " or ".join(kinds).replace("_", "-")
             message = Message(
                 "estimate_without_condition",
@@ -74,7 +77,8 @@ def estimate_warnings(book: Book) -> Iterator[RecordError]:
     facts = book.register["estimates"]
     for column in ("performance", "vest_date", "fair_value"):
         if (stated := facts.given(column) & facts.given("grant")).any():
-            late = stated & (facts["date"] > _greatest(book, facts, book.vested_on * book.has["non_market"]))
+            tested = book.has["non_market"] | book.exits.to_vest
+            late = stated & (facts["date"] > _greatest(book, facts, book.vested_on * tested))
             message = Message(
                 "estimate_after_vesting",
                 "{scope} had vested by {date}, so this estimate changes nothing (IFRS 2.23)",

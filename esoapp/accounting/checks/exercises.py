@@ -54,6 +54,17 @@ def _reason(now: AwardState, kept: Ints, vesting: Ints, pairs: Ints, found: int)
     day, cancelled = np.asarray(now.day)[pairs[0]], book.cancelled_on[now.lines[pairs]]
     held = vesting[pairs] > 0
     live = held & (cancelled >= day) & (now.lapse_day[pairs] >= day)
+    if (sold := now.exited[pairs] & (book.exits.day[now.lines[pairs]] < day)).all():
+        return "date", Message(
+            "ended_by_exit",
+            "every option was exercised or ended at the exit on {exit}",
+            exit=as_date(book.exits.day[now.lines[pairs[sold]]].max()),
+        )
+    needs_exit = (book.exits.to_vest | book.exits.to_exercise)[now.lines[pairs]]
+    if (live & needs_exit & (now.exercisable_from[pairs] > day) & ~now.exited[pairs]).any():
+        return "date", Message(
+            "exit_awaited", "it can be exercised only on an exit, and none is recorded by then"
+        )
     if (waiting := pairs[live & (now.vesting_day[pairs] > day)]).size:
         vest = now.vest[waiting].min()
         spent = "what had vested was already exercised, and the rest" if live.sum() > len(waiting) else "it"

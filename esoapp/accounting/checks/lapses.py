@@ -44,7 +44,7 @@ def _why_nothing_is_left(book: Book, lines: Ints, day: int) -> str:
     now = AwardState(book, lines, day)
     held = count(now, now.service_vest, day).vesting > 0
     if not held.any():
-        if not now.lapses and (now.left_on < now.service_vest).all():
+        if not now.lapses and now.left_before(now.service_vest).all():
             return Message(
                 "forfeited",
                 "it was already forfeited when the holder left on {left_on}",

@@ -7,7 +7,8 @@ import numpy as np
 from esoapp.accounting.awards.event_values import event_values
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units
-from esoapp.accounting.base.arrays import BLANK, Ints, Mask
+from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup
+from esoapp.accounting.base.days import NEVER
 from esoapp.accounting.base.exact import Exact
 from esoapp.accounting.book.book import Book, Events, Settlements
 from esoapp.accounting.cost.values import cash_alternative, with_dividends
@@ -81,12 +82,15 @@ def _on_settlement(book: Book) -> Payments:
 
 def _on_cancellation(book: Book) -> Payments:
     """Up to the units' value that day, a payment buys them back. An award at intrinsic value ends at it (25(b))."""
-    lines = np.flatnonzero(book.cancellation != BLANK)
+    lines = np.flatnonzero(book.cancelled_on < NEVER)
     state, count = AwardState(book, lines, day := book.cancelled_on[lines]), len(lines)
     units = Exact.of(Units(state).cancelled)
-    offered = book.register["cancellations"]["payment"][book.cancellation[lines]]
+    offered = lookup(book.register["cancellations"]["payment"], book.cancellation[lines])
     payment, fair_value = state.market.per_base_unit(offered, day), event_values(book).on_cancellation[lines]
     (gain, unpriced), intrinsic = state.gain, state.remeasured & ~state.owed
+    if (sold := (price := book.exits.share_price(lines, day)) != BLANK).any():
+        at_exit = (state.market.per_base_unit(price, day) - state.exercise_price).or_nil()
+        gain, unpriced = at_exit.where(sold, gain), unpriced & ~sold
     worth = with_dividends(gain.where(intrinsic, state.market.per_base_unit(fair_value, day)), state)
     paid = (payment * units).rounded(count)
     debited = (payment.at_most(worth) * units).rounded(count) * ~state.owed

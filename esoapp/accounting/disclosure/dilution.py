@@ -196,6 +196,7 @@ def _next_change(state: AwardState) -> Ints:
         state.of(book.left_on),
         state.of(book.cancelled_on),
         state.lapse_day,
+        state.of(book.exits.day),
         *(lookup(known_on, state.of(book.outcome[kind]), NEVER) for kind in KINDS),
     ):
         np.minimum(soonest, np.where(dates > day, dates, NEVER), out=soonest)

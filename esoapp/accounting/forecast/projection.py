@@ -84,7 +84,7 @@ class CostWindows:
 def _irregular(book: Book) -> Mask:
     """The lines that are always calculated in full: those remeasured, and those that a table's rows make so."""
     lines = book.lines
-    irregular: Mask = lines.cash | lines.intrinsic | lines.choice
+    irregular: Mask = lines.cash | lines.intrinsic | lines.choice | book.exits.to_vest
     for name, rows in book.register.irregular_cost.items():
         if not rows:
             continue

@@ -34,7 +34,9 @@ class _Step(IntEnum):
 _ESTIMATED_AT = {
     "performance": _Step.PERFORMANCE,
     "fair_value": _Step.PERFORMANCE,
+    "exit_probable": _Step.PERFORMANCE,
     "vest_date": _Step.VEST_DATE,
+    "exit_date": _Step.VEST_DATE,
 }
 
 
@@ -83,7 +85,7 @@ def _has_records(book: Book, step: _Step, since: int, day: int) -> bool:
         _Step.LEAVERS: [np.array([day])],
         _Step.LEAVER_ESTIMATE: [book.leaver_estimates.facts["date"]],
         _Step.PERFORMANCE: [book.register["outcomes"]["date"]],
-        _Step.VEST_DATE: [book.applied_modifications.day],
+        _Step.VEST_DATE: [book.applied_modifications.day, book.exits.facts["date"]],
     }[step]
     return any(((each > since) & (each <= day)).any() for each in dates)
 

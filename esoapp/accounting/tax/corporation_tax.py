@@ -74,7 +74,7 @@ class DeferredTax:
         above = deduction - Exact.of(position.cumulative) * self.outstanding_share
         self.excess = ZERO.where(self.owed, above.or_nil() * relieved)
 
-        self.exercisable_on = np.maximum(state.vest, day + 1)
+        self.exercisable_on = np.maximum(state.expected_exercisable, day + 1)
         self.rate, unrated = corporation_tax(book).on(self.exercisable_on, day)
         # A liability is recognised in full, whatever the outlook for profits (IAS 12.15).
         self.recognised = ONE.where(self.sip.deducted, _recognised(book, day))

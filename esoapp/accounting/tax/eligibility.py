@@ -73,9 +73,20 @@ def sole_assignments(book: Book, measure: str, day: int) -> Mask | None:
     return sole
 
 
+def exit_is_expected(state: AwardState) -> Mask:
+    """The rows whose shares are expected to be sold at an exit, and so to be readily convertible (EIM11877)."""
+    if not state.book.exits.in_use and not len(state.book.estimates["exit_date"]):
+        return np.zeros(len(state), bool)
+    foreseen = state.of(state.book.exits.to_vest) | (state.exit_estimate != BLANK)
+    expected: Mask = (foreseen & ~state.exit_is_improbable) | state.exited
+    return expected
+
+
 def nic_share(state: AwardState, in_cash: Mask) -> EligibleShare:
-    """The share that bears NIC. Cash does even where the shares would not."""
+    """The share that bears NIC. Cash does even where the shares would not, and so do shares at an exit (EIM11877)."""
     flags = _flags(state.book)
+    if len(state.book.exits.facts):
+        in_cash = in_cash | state.exited
     return _share(state, flags.nic).where(in_cash, _share(state, flags.nic_on_shares))
 
 
@@ -85,7 +96,8 @@ def eligible_assignments(book: Book, measure: str, day: int) -> list[Mask]:
         return []
     flags = _flags(book)
     if measure in NIC_MEASURES:
-        in_cash = AwardState(book, book.lines.all, day).owed | (book.cancelled_on <= day)
+        state = AwardState(book, book.lines.all, day)
+        in_cash = state.owed | (book.cancelled_on <= day) | exit_is_expected(state)
         return [np.where(in_cash[assignments(book).line], flags.nic, flags.nic_on_shares), flags.nic]
     return [flags.relief] if measure in RELIEF_MEASURES else []
 

@@ -22,7 +22,7 @@ from esoapp.accounting.book.market import MILLIONTHS_IN_A_PENNY
 from esoapp.accounting.cost.payments import cash_value, paid_in_cash, payments, settlement_gain
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, corporation_tax
-from esoapp.accounting.tax.eligibility import nic_share
+from esoapp.accounting.tax.eligibility import exit_is_expected, nic_share
 from esoapp.accounting.tax.limits.emi import outstanding_excess, settled_excess
 from esoapp.accounting.tax.rates import Rates, stated_rates
 from esoapp.accounting.tax.sip import sip_withdrawals
@@ -97,7 +97,7 @@ class Provision:
 
     def __init__(self, position: Positions, tax: DeferredTax) -> None:
         state, count, day = position.state, len(position), int(position.state.day)
-        liable = NicCharge(state, tax.owed, tax.exercisable_on, day)
+        liable = NicCharge(state, tax.owed | exit_is_expected(state), tax.exercisable_on, day)
         # A holder is expected to choose a day of exercise that is free of tax, if one is left.
         last = np.where(state.of(position.book.lines.share), tax.exercisable_on, state.lapse_day)
         taxable = TaxableGain(

@@ -62,6 +62,15 @@ def has_died(state: AwardState) -> Mask:
     return died
 
 
+def _cash_takeover(state: AwardState) -> Ints:
+    """The day of a cash takeover that has happened, recorded as a tax event or as an exit. Otherwise never."""
+    day, exits = _first_event(state, "cash_takeover"), state.book.exits
+    if not len(exits.facts):
+        return day
+    for_cash = lookup(exits.facts["for_cash"] == 1, state.of(exits.row), False) & state.exited
+    return np.where(for_cash, np.minimum(day, state.of(exits.day)), day)
+
+
 def csop_is_taxed(state: AwardState, first: Days, last: Days) -> Mask:
     """The CSOP options for which no day of exercise from the first to the last is exempt (s524)."""
     csop = state.of(state.book.lines.says("scheme", "csop"))
@@ -70,7 +79,7 @@ def csop_is_taxed(state: AwardState, first: Days, last: Days) -> Mask:
     granted = state.of(state.book.lines.grant_date)
     third, tenth = (months_later(granted, np.array(12 * years)) for years in uk.CSOP_EXEMPT_YEARS)
     exempt = (first <= tenth) & (last >= third)
-    for opens in (_left_for(state, *uk.CSOP_GOOD_REASONS), _first_event(state, "cash_takeover")):
+    for opens in (_left_for(state, *uk.CSOP_GOOD_REASONS), _cash_takeover(state)):
         if (opens < NEVER).any():
             closes = months_later(opens, np.array(uk.CSOP_EARLY_EXERCISE_MONTHS))
             exempt |= (first <= np.minimum(closes, third)) & (last >= opens)

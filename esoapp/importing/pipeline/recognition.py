@@ -38,6 +38,7 @@ _BY_NAME_ONLY = (
     "share_values",
     "dividends",
     "clawbacks",
+    "exits",
     "sip_withdrawals",
     "planned_grants",
     "budgets",

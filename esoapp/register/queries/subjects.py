@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Min
 
+from esoapp.accounting.book.exits import EXIT_KINDS
 from esoapp.register.queries.visibility import visible_facts, visible_lines
 from esoapp.register.schema.definitions import Row
 from esoapp.register.store.records import as_rows, current_facts
@@ -19,7 +20,7 @@ class EventSubject:
     grant: str | None = None
     holder: str | None = None
     name: str | None = None
-    # The terms of that grant or the holder's grants, each also with `conditions` and `starts_early`.
+    # The terms of that grant or the holder's grants, each also with `conditions`, `awaits_exit` and `starts_early`.
     grants: Sequence[Row] = ()
     # Of that grant.
     tranches: Sequence[Row] = ()
@@ -36,13 +37,15 @@ def subject_of(grant: str | None, holder: str | None) -> EventSubject | None:
         terms = terms.filter(grant__in=visible_lines().filter(holder__reference=holder).values("grant"))
         name = current_facts(HOLDERS).filter(holder__reference=holder).values_list("name", flat=True).first()
     theirs = {"grant__in": terms.values("grant")}
-    tested = set(current_facts(CONDITIONS).filter(**theirs).values_list("grant__reference", flat=True))
+    kinds = set(current_facts(CONDITIONS).filter(**theirs).values_list("grant__reference", "kind"))
+    tested = {reference for reference, kind in kinds if kind not in EXIT_KINDS}
     tranches = current_facts(TRANCHES).filter(service_start__isnull=False, **theirs)
     starts = dict(tranches.values_list("grant__reference").annotate(Min("service_start")))
     grants = [
         row
         | {
             "conditions": row["grant"] in tested,
+            "awaits_exit": any((row["grant"], kind) in kinds for kind in EXIT_KINDS),
             "starts_early": starts.get(row["grant"], row["grant_date"]) < row["grant_date"],
         }
         for row in as_rows(GRANT_TERMS, terms.order_by("grant_date", "id"))

@@ -17,6 +17,7 @@ from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
+from esoapp.register.tables.exits import EXITS
 from esoapp.register.tables.group import ENTITIES, EXCHANGE_RATES
 from esoapp.register.tables.hmrc import HMRC_FILINGS, SCHEME_LIMITS
 from esoapp.register.tables.ledger import ACCOUNTS
@@ -48,6 +49,7 @@ TABLES = {
         CANCELLATIONS,
         SPLITS,
         RELEASES,
+        EXITS,
         CLAWBACKS,
         SIP_WITHDRAWALS,
         MOVES,

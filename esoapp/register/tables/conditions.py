@@ -1,6 +1,7 @@
 """The `conditions` table."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from esoapp import models
@@ -145,7 +146,14 @@ CONDITIONS = Table(
     (
         GRANT,
         ANY_TRANCHE,
-        KIND,
+        replace(
+            KIND,
+            choices={
+                **KIND.choices,
+                "exit": "Vests only on an exit",
+                "exit_to_exercise": "Can be exercised only on an exit",
+            },
+        ),
         Column("description", Kind.TEXT, "Description", loaded=False),
         Column("hurdle", Kind.AMOUNT, "Share-price hurdle", "The price that must be reached.", min_value=0),
         Column(

@@ -28,6 +28,13 @@ def _share(name: str, label: str, help: str, max_value: int = MAX_PERFORMANCE) -
 
 def _check(row: Row) -> Iterator[tuple[str, str]]:
     yield from tranche_needs_grant(row)
+    if row["exit_date"] is not None and row["exit_probable"] is False:
+        yield "exit_date", Message("exit_not_probable", "cannot be expected if no exit is probable")
+    elif row["exit_date"] is not None and row["exit_date"] < row["date"]:
+        yield (
+            "exit_date",
+            Message("exit_in_the_past", "is before the estimate itself. If the exit has happened, record it"),
+        )
     if row["expected_to_vest"] is not None and row["grant"] is None:
         yield (
             "expected_to_vest",
@@ -73,6 +80,13 @@ ESTIMATES = Table(
         ),
         Column("vest_date", Kind.DATE, "Expected vest date", "Where a non-market target sets the date."),
         replace(FAIR_VALUE, help="The grant-date value of the non-market outcome that is now expected."),
+        Column("exit_date", Kind.DATE, "Expected exit date", "When you now expect a sale or a listing."),
+        Column(
+            "exit_probable",
+            Kind.FLAG,
+            "An exit is probable",
+            "While it is not, awards that vest on an exit have no expense.",
+        ),
     ),
     models.Estimate,
     key=("date", "grant", "tranche", "cohort"),
@@ -85,7 +99,7 @@ ESTIMATES = Table(
         ties_holders=("expected_to_vest",),
         irregular_cost=False,
         regroups=(),
-        valuation={ValuationUse.INPUT: ("vest_date",), ValuationUse.EVENT_DATES: ("vest_date",)},
+        valuation={ValuationUse.INPUT: ("vest_date",), ValuationUse.EVENT_DATES: ("vest_date", "exit_date")},
     ),
 )
 

@@ -100,7 +100,9 @@ class _Experience:
     def __init__(self, book: Book, since: int, day: int) -> None:
         self._book, self._day = book, day
         now = AwardState(book, book.lines.all, day)
-        owed_until = np.minimum(now.service_vest, book.cancelled_on)
+        owed_until = np.minimum(
+            np.where(book.exits.to_vest, book.exits.day, now.service_vest), book.cancelled_on
+        )
         # Anyone who left before the grant date never reached the register, so that time is no evidence.
         self._begin = np.maximum(book.lines.grant_date, since).astype(np.int64)
         self._end = np.minimum(np.minimum(owed_until, now.left_on), day).astype(np.int64)

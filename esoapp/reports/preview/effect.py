@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import Any
 
 from esoapp.accounting.awards.missing_inputs import problems
 from esoapp.accounting.awards.state import AwardState
@@ -30,6 +31,7 @@ from esoapp.reports.base.definition import Query
 from esoapp.reports.engine.entity_limit import narrowed, screened_problems
 from esoapp.reports.engine.grouping import Grouping
 from esoapp.reports.engine.period_figures import period_figures
+from esoapp.reports.preview.exits import new_exit_proceeds
 from esoapp.reports.preview.own_shares import OwnShareHoldings, comparison_day
 from esoapp.reports.preview.stale_values import StalePreview
 from esoapp.reports.preview.trial_values import TrialValuation, TrialValue
@@ -82,6 +84,8 @@ class Effect:
     tax: int = 0
     # Without the change and with it.
     own_shares: tuple[OwnShareHoldings, OwnShareHoldings] | None = None
+    # For an exit that it records, the rows of the exit proceeds report.
+    exit_proceeds: Sequence[Sequence[Any]] = ()
 
 
 @dataclass(frozen=True)
@@ -148,6 +152,7 @@ def _effect_of(
         touched = StalePreview(grants, previous)
         held_on = comparison_day(today, whole_book=grants is None)
         held = OwnShareHoldings.of(load_book(), held_on) if held_on else None
+        proceeds = new_exit_proceeds() if grants is None else []
         again = touched.to_value_again(value_again)
         if after.missing or after.late_liabilities or after.has_unvalued_events or again:
             trial.gather(grants, previous, again)
@@ -176,6 +181,7 @@ def _effect_of(
             unchecked=unchecked,
             valued_again=again,
             own_shares=own_shares,
+            exit_proceeds=proceeds,
         )
     before = _costs(grants, [*ends.values()], today)
     then, now, late = before.cumulative, after.cumulative, 0
@@ -203,6 +209,7 @@ def _effect_of(
         nic=after.nic - before.nic,
         tax=after.tax - before.tax,
         own_shares=own_shares,
+        exit_proceeds=proceeds,
         warnings=[text for text in after.late_liabilities if text not in before.late_liabilities],
     )
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from django.db.models import QuerySet, Sum
 
+from esoapp.accounting.book.exits import EXIT_KINDS
 from esoapp.register.schema.definitions import Row, Table
 from esoapp.register.store.bulk import chunks
 from esoapp.register.store.records import as_rows, model_of
@@ -62,7 +63,7 @@ class ValuationRecords:
         outcomes = self.touching(OUTCOMES, grant, tranche) if on else []
         # One holder's outcome settles nothing for the others, who share the value.
         known = [row for row in outcomes if row["date"] <= on and not row.get("holder")]
-        settled = {"non_market", *(row["kind"] for row in known)}
+        settled = {"non_market", *EXIT_KINDS, *(row["kind"] for row in known)}
         return [row for row in self.touching(CONDITIONS, grant, tranche) if row["kind"] not in settled]
 
     @cached_property

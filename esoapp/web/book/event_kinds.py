@@ -9,6 +9,7 @@ from esoapp.register.tables.clawbacks import CLAWBACKS
 from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
+from esoapp.register.tables.exits import EXITS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, MODIFICATIONS, SPLITS
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
 from esoapp.register.tables.sip import SIP_WITHDRAWALS
@@ -264,6 +265,28 @@ _KINDS = (
         ESTIMATES,
         _ask(ESTIMATES, "date", "grant", "tranche", "cohort", "annual_leaver_rate", "performance"),
         _ask(ESTIMATES, "expected_to_vest", "vest_date", "fair_value", "market_performance", "met_today"),
+    ),
+    EventKind(
+        "expected-exit",
+        VESTING,
+        "Expected exit",
+        "You now expect a sale or a listing on another date, or no longer expect one.",
+        "The cost of awards that vest on an exit is spread to the new date, with a catch-up (IFRS 2.15, 20).",
+        ESTIMATES,
+        _ask(ESTIMATES, "date", "exit_date", "exit_probable"),
+        _ask(ESTIMATES, "grant", "tranche", "cohort"),
+        suits=lambda terms: terms["awaits_exit"],
+    ),
+    EventKind(
+        "exit",
+        VESTING,
+        "Exit",
+        "The company is sold or listed, and every award is settled. The preview lists each holder's proceeds.",
+        "Every exit condition is met, and the rest of the cost is expensed. Options in the money are exercised at "
+        "this price, and the others lapse.",
+        EXITS,
+        EXITS.columns,
+        suits=lambda terms: terms["awaits_exit"],
     ),
     EventKind(
         "provisional-quantity",

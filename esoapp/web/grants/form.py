@@ -28,7 +28,8 @@ When = Mapping[str, Sequence[str | bool]]
 _ENGINE: When = {"valuing": ["engine"]}
 _WHEN: dict[str, When] = {
     "vest_months": {"vesting": ["cliff", "graded"]},
-    "vest_date": {"vesting": ["dated"]},
+    "vest_date": {"vesting": ["dated", "exit"]},
+    "exit_to_exercise": {"vesting": ["cliff", "dated", "graded"]},
     "vest_every": {"vesting": ["graded"]},
     "cliff_months": {"vesting": ["graded"]},
     "dividends_as": {"dividend_equivalents": [True]},
@@ -146,7 +147,8 @@ class GrantForm(ChangeForm):
         rare += ["performance_to_date", "peer_performance_to_date"] if plan.has_conditions else []
         self._rare_inputs = [questions.ASSUMED[name] for name in rare]
         self.add_columns([*self._terms, *self._rare_terms, *questions.VESTING])
-        self.add_columns([*self._valuing, *self._rare_inputs])
+        self._rare_vesting = [questions.EXIT_TO_EXERCISE] if plan.is_option and plan.has_conditions else []
+        self.add_columns([*self._rare_vesting, *self._valuing, *self._rare_inputs])
         self.add_columns([questions.PARTS, *(c for part in self._parts for c in part)] if self._parts else [])
         self.fields["holders"] = HoldersField()
         for name, field in self.fields.items():
@@ -159,7 +161,7 @@ class GrantForm(ChangeForm):
             return [self[column.name] for column in columns]
 
         yield GrantFormSection("The grant", bound(self._terms), rare=bound(self._rare_terms))
-        yield GrantFormSection("Vesting", bound(questions.VESTING))
+        yield GrantFormSection("Vesting", bound(questions.VESTING), rare=bound(self._rare_vesting))
         if self._parts:
             yield GrantFormSection("Performance conditions", [self["parts"]])
         for number, part in enumerate(self._parts, 1):
@@ -230,6 +232,9 @@ class GrantForm(ChangeForm):
         if (rate := answers["annual_leaver_rate"]) is not None:
             first = min(start, terms["grant_date"])
             beside.append(Rows.of(ESTIMATES, [dated | {"date": first, "annual_leaver_rate": rate}]))
+        if answers.get("vesting") == "exit" or answers.get("exit_to_exercise"):
+            kind = "exit" if answers["vesting"] == "exit" else "exit_to_exercise"
+            beside.append(Rows.of(CONDITIONS, [{"grant": terms["grant"], "kind": kind}]))
         parts = [self._part(number + 1) for number in range(int(answers.get("parts") or 0))]
         return NewGrant({**self.plan.terms, **terms}, answers["holders"], parts or [GrantPart()], beside)
 

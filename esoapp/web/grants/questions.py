@@ -37,6 +37,7 @@ VESTING = (
             "cliff": "All at once, after a period",
             "dated": "All at once, on a set date",
             "graded": "In instalments (graded)",
+            "exit": "Only on an exit, such as a sale",
         },
     ),
     replace(_AWARD["vest_months"], label="Vesting period (months)", default=36),
@@ -47,6 +48,13 @@ VESTING = (
         ESTIMATES.by_name["annual_leaver_rate"],
         help="The share of holders expected to forfeit each year. Blank uses your general estimate, if any.",
     ),
+)
+EXIT_TO_EXERCISE = Column(
+    "exit_to_exercise",
+    Kind.FLAG,
+    "It can be exercised only on an exit",
+    "Leavers keep what has vested, and exercise it at the exit.",
+    default=False,
 )
 PARTS = Column(
     "parts",

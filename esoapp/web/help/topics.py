@@ -24,6 +24,7 @@ _TOPICS = {
     "tax": "tax deferred_tax deferred_tax_with_nic tax_return nic tax_working nic_working rates",
     "disclosure": "disclosure note_wording note_in_word dilution",
     "dividends": "dividend_equivalents dividend_working",
+    "exits": "exit_proceeds",
     "forecast": "forecast",
     "budget": "budget budgets save_budget delete_budget forecast_planned",
     "closing": "close closed late_facts",

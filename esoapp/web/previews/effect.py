@@ -10,6 +10,7 @@ from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.common.grid import grid_of
 from esoapp.web.common.problem_text import problem_text
 from esoapp.web.previews.event_values import event_values_grid
+from esoapp.web.previews.exits import exit_context
 from esoapp.web.previews.notices import value_notices
 from esoapp.web.previews.own_shares import own_shares_context
 
@@ -30,6 +31,7 @@ def effect_context(effect: Effect) -> dict[str, Any]:
     if events := [(each.event, each.value, each.after) for each in effect.values if each.event]:
         context["event_values"] = event_values_grid(events)
     context |= own_shares_context(*effect.own_shares) if effect.own_shares else {}
+    context |= exit_context(effect.exit_proceeds)
     if effect.missing and not effect.shifts:
         return context | {"unknown": with_fix_links(effect.missing)}
     context |= {"nic": effect.nic, "tax": effect.tax}

@@ -22,7 +22,7 @@ _PURPOSES = {
         "reserves",
         "own_shares",
     ),
-    "Awards and planning": ("forecast", "budget", "headroom", "vesting", "valuations"),
+    "Awards and planning": ("forecast", "budget", "headroom", "vesting", "exit_proceeds", "valuations"),
     "For the auditor": (
         "changes",
         "estimate_review",

@@ -335,9 +335,18 @@ def test_an_exit_is_a_condition_with_an_expected_date():
     sheet = "Name,Date of grant,Options,Fair value,Vesting\nAnn Example,01/01/2024,100,3,On exit"
     assert questions(sheet) == ["exit date"]
     load(sheet, answers={"exit date": "01/01/2028"})
-    assert held("conditions", "kind") == [("non_market",)]
+    assert held("conditions", "kind") == [("exit",)]
     load(sheet + "\nBen Sample,01/01/2025,100,3,On exit", answers={"exit date": "01/01/2029"})
     assert held("tranches", "vest_date") == [("2028-01-01",), ("2029-01-01",)]
+
+
+def test_options_that_vest_over_time_can_wait_for_an_exit():
+    head = "Grant,Name,Date of grant,Options,Fair value,Vesting\n"
+    sheet = head + 'G,Ann Example,01/01/2024,100,3,"Annually over 4 years, exercisable only on an exit"'
+    assert "a grant of its own" in refusal(sheet + "\nG,Ben Sample,01/01/2024,100,3,Annually over 4 years")
+    load(sheet)
+    assert held("conditions", "kind") == [("exit_to_exercise",)]
+    assert (len(held("lines", "tranche")), load(sheet).changed) == (4, False)
 
 
 TOTALS = "Grant,Holder,Grant date,Vest date,Quantity,Total fair value\n"

@@ -18,7 +18,11 @@ from esoapp.reports.definitions.disclosure.scope import NoteScope, rows_by_key, 
 from esoapp.reports.definitions.disclosure.wording import DAYS_IN_A_YEAR, in_years, listed
 from esoapp.reports.writers.text import figure
 
-_CONDITIONS = {"non_market": "a non-market performance condition", "market": "a market condition"}
+_CONDITIONS = {
+    "non_market": "a non-market performance condition",
+    "market": "a market condition",
+    "exit": "an exit, such as a sale of the company",
+}
 _MOVEMENTS = {
     "opening": "Outstanding at the start of the {}",
     "granted": "Granted",

@@ -25,6 +25,8 @@ _KINDS = {
     "market": "Market condition",
     "new_target": "Changed target",
     "non_vesting": "Non-vesting condition",
+    "exit": "Condition that they vest only on an exit",
+    "exit_to_exercise": "Condition that they can be exercised only on an exit",
     "holding": "Holding period",
 }
 # Of one kind in one plan. The rest share one more row.

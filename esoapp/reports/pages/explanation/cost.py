@@ -41,7 +41,7 @@ def _product(term: CostComponent, base_units: int) -> Iterator[Step]:
     if term.share is not ONE:
         label = "Part taken away" if term.given_up else "Part not taken away"
         yield Step(TIMES, label, Cell.PROPORTION, term.share.fraction(0), "Fewer units cancel that part.")
-    if term.state.of(term.state.book.has["non_market"])[0]:
+    if any(term.state.of(term.state.book.has[kind])[0] for kind in ("non_market", "exit")):
         yield Step(
             TIMES, "Performance", Cell.PROPORTION, term.performance.fraction(0), reasons.why_performance(term)
         )

@@ -100,7 +100,7 @@ def why_units(term: CostComponent, base_units: int) -> str:
         and (book.resizings.day <= state.day)[book.resizings.line == state.lines[0]].any()
     ):
         why.append("a modification changed the number")
-    if only(state.left_on) < only(term.service.vest):
+    if state.left_before(term.service.vest)[0]:
         treatment = book.register["leavers"].label("treatment", book.leaver[state.lines[0]])
         kept = book.register["leavers"]["units_kept"][book.leaver[state.lines[0]]]
         did = (
@@ -190,6 +190,14 @@ def why_expected(state: AwardState, column: str, kind: str) -> str:
         return "The outcome is known."
     if state.early[0]:
         return "The condition fell away when the award vested early."
+    if state.vested_by_exit[0]:
+        return f"It vested at the exit on {day(state.of(state.book.exits.day))}."
+    if kind == "non_market" and state.expired_awaiting_exit[0]:
+        return f"It expired on {day(state.expiry)} with no exit, and so never vested."
+    if kind == "non_market" and state.of(state.book.exits.to_vest)[0] and state.exit_is_improbable[0]:
+        denial = state.book.estimates["exit_probable"]
+        source = _estimate(denial.facts, only(denial.latest(state.lines, state.day)))
+        return f"No exit is probable, by the {source}."
     row = only(estimates.latest(state.lines, state.day))
     return "No estimate has been stated." if row == BLANK else f"The {_estimate(estimates.facts, row)}."
 
@@ -233,7 +241,12 @@ def why_served(service: Service) -> str:
         return f"No more service has been owed since {event} on {day(stopped)}."
     if only(state.day) < only(service.start):
         return f"Service starts on {day(service.start)}."
+    awaits_exit = state.of(state.book.exits.to_vest)[0] and not state.exited[0]
     if only(service.vest) <= only(state.day):
+        if awaits_exit:
+            return f"It was expected to vest on {day(service.vest)}. Service is still owed until the exit."
+        if only(service.vest) == only(state.of(state.book.exits.vests_on)):
+            return f"It vested at the exit on {day(service.vest)}."
         return f"The service was complete on {day(service.vest)}."
     period = f"from {day(service.start)} to {day(service.vest)}"
     if any(only(shortened) < NEVER for shortened, _ in service.shortenings):
@@ -247,6 +260,8 @@ def why_served(service: Service) -> str:
     why = f"{served} of the {required} {name} {period}."
     if only(service.vest) < only(state.vest):
         return f"{why} The later vest date of {day(state.vest)} is ignored for this cost (IFRS 2 B44)."
+    if awaits_exit and (row := only(state.exit_estimate)) != BLANK:
+        return f"{why} The exit is expected by the {_estimate(state.book.estimates['exit_date'].facts, row)}."
     if (row := only(state.estimate("vest_date"))) != BLANK:
         return f"{why} The vest date follows the {_estimate(state.book.estimates['vest_date'].facts, row)}."
     return why

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
+
 from esoapp.importing.base.questions import Answers, Question
 from esoapp.importing.cells import CellError, parse_cell
 from esoapp.importing.cells.raw import raw_text, word_key
@@ -22,6 +24,8 @@ from esoapp.register.tables.conditions import CONDITIONS
 
 # A column that marks the rows that vest on an exit.
 ON_EXIT = "on_exit"
+# And one for the rows that vest over time, but can be exercised only on an exit.
+_TO_EXERCISE = "exit_to_exercise"
 EXIT_CONDITION = "An exit"
 SCHEDULE_COLUMNS = ("vest_months", "vest_every", "cliff_months", STEPS)
 _SCHEME = AWARDS.by_name["scheme"]
@@ -49,6 +53,8 @@ def _apply(sheet: RegisterSheet, index: int, terms: VestingTerms) -> str:
     days, granted, schedule = sheet.columns["vest_date"], sheet.columns["grant_date"][index], terms.schedule
     stated = {name: sheet.columns[name][index] for name in SCHEDULE_COLUMNS if name in sheet.columns}
     start = (sheet.columns["service_start"][index] if "service_start" in sheet.columns else None) or granted
+    if terms.exit_to_exercise:
+        sheet.column(_TO_EXERCISE)[index] = True
     if stated.get("vest_months"):
         own = Schedule(stated["vest_months"], stated.get("vest_every"), stated.get("cliff_months"))
         return (
@@ -159,8 +165,10 @@ def _ask_for_schemes(sheet: RegisterSheet, names: Sequence[Any], answers: Answer
 
 
 def grants_on_exit() -> set[str]:
-    """The references of the book's grants that vest on an exit."""
-    exits = current_facts(CONDITIONS).filter(kind="non_market", description=EXIT_CONDITION)
+    """The references of the book's grants that vest on an exit. An earlier release imported it as non-market."""
+    exits = current_facts(CONDITIONS).filter(
+        Q(kind="exit") | Q(kind="non_market", description=EXIT_CONDITION)
+    )
     return set(exits.values_list("grant__reference", flat=True))
 
 
@@ -169,18 +177,43 @@ def translate_exits(sheet: RegisterSheet, answers: Answers) -> list[Rows]:
 
     An exit is a non-market condition that sets the vest date (IFRS 2.15(b)). Call once every row has a grant.
     """
+    return [*_exercised_on_exit(sheet), *_vesting_on_exit(sheet, answers)]
+
+
+def _exercised_on_exit(sheet: RegisterSheet) -> list[Rows]:
+    marks = sheet.columns.pop(_TO_EXERCISE, None)
+    if not marks:
+        return []
+    firsts: dict[str, int] = {}
+    for index in (index for index, mark in enumerate(marks) if mark):
+        firsts.setdefault(sheet.columns["grant"][index], sheet.reading.numbers[index])
+    message = Message(
+        "exit_for_some",
+        "lets this award be exercised before an exit, unlike others in its grant; give it a grant of its own",
+    )
+    mixed = {
+        index for index, mark in enumerate(marks) if not mark and sheet.columns["grant"][index] in firsts
+    }
+    for index in sorted(mixed):
+        sheet.error(index, "vesting", message)
+    sheet.reading.drop(mixed)
+    rows = [{"grant": grant, "kind": _TO_EXERCISE, "description": EXIT_CONDITION} for grant in firsts]
+    return [Rows.of(CONDITIONS, rows, sheet.reading.source, [*firsts.values()])]
+
+
+def _vesting_on_exit(sheet: RegisterSheet, answers: Answers) -> list[Rows]:
     marks = sheet.columns.pop(ON_EXIT, None)
     if not marks:
         return []
-    grants, days = sheet.columns["grant"], sheet.columns["vest_date"]
-    recorded = current_facts(TRANCHES).filter(grant__reference__in=grants_on_exit())
+    grants, days, known = sheet.columns["grant"], sheet.columns["vest_date"], grants_on_exit()
+    recorded = current_facts(TRANCHES).filter(grant__reference__in=known)
     expected = dict(recorded.values_list("grant__reference", "vest_date"))
     question = Question(
         "exit date",
         "",
         "Some awards vest on an exit. When is the exit expected?",
         help="Their cost is spread to that day. It is used for new grants only: to revise it for others, record an "
-        "estimate with a new expected vest date.",
+        "estimate with a new expected exit date.",
     )
     firsts: dict[str, int] = {}
     undated = set()
@@ -196,8 +229,11 @@ def translate_exits(sheet: RegisterSheet, answers: Answers) -> list[Rows]:
             )
             undated.add(index)
     sheet.reading.drop(undated)
-    rows = [{"grant": grant, "kind": "non_market", "description": EXIT_CONDITION} for grant in firsts]
-    return [] if undated else [Rows.of(CONDITIONS, rows, sheet.reading.source, [*firsts.values()])]
+    firsts = {grant: number for grant, number in firsts.items() if grant not in known}
+    rows = [{"grant": grant, "kind": "exit", "description": EXIT_CONDITION} for grant in firsts]
+    return (
+        [] if undated or not rows else [Rows.of(CONDITIONS, rows, sheet.reading.source, [*firsts.values()])]
+    )
 
 
 def as_day(text: str) -> date | None:

@@ -1,7 +1,7 @@
 """Vesting as people write it. Every word must be understood, so that nothing is guessed."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate
 
@@ -17,6 +17,8 @@ class VestingTerms:
     on_exit: bool = False
     # The words count from the grant date, whenever service started.
     from_grant: bool = False
+    # It vests over time, but cannot be exercised before an exit.
+    exit_to_exercise: bool = False
 
 
 _CARDINALS = "one two three four five six seven eight nine ten eleven twelve"
@@ -51,6 +53,9 @@ _AT_ONCE = re.compile(
 _EXIT = re.compile(
     r"(?:100% )?(?:exit(?: event| based)?|(?:sale|exit) or (?:ipo|listing|sale)|sale|ipo|change control)"
 )
+_EXERCISED_ON_EXIT = re.compile(
+    r"(?P<vesting>.+?)[ ,;.(]+(?:but |and )?(?:only )?exercis(?:able|ed?) (?:only )?(?:on|upon|at) (?P<event>[^)]+)\)?"
+)
 _SHARE, _SPAN = r"\d+(?:\.\d+)?%|\d+/\d+", r"<\d+>"
 _CLIFF = rf"(?:(?P<cliff>{_SPAN}) cliff|cliff (?P<cliff_after>{_SPAN}))"
 # Shares such as 33% and 33.3% stand for a third.
@@ -62,6 +67,10 @@ def read_vesting(text: str) -> VestingTerms | None:
     words = " ".join(
         text.casefold().replace("\u2153", "1/3").replace("\xbc", "1/4").replace("\xbd", "1/2").split()
     )
+    if (both := _EXERCISED_ON_EXIT.fullmatch(words)) and _EXIT.fullmatch(_tokens(both["event"])):
+        over_time = read_vesting(both["vesting"])
+        if over_time and not over_time.on_exit:
+            return replace(over_time, exit_to_exercise=True)
     if _AT_ONCE.fullmatch(re.sub(r"^vests? |^vesting | vesting$|\.$", "", words)):
         return VestingTerms()
     words, from_grant = _FROM_GRANT.subn(" ", words)
