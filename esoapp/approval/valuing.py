@@ -31,11 +31,16 @@ class ReplaceValues(Command[Receipt]):
     results: Sequence[WorkResult]
     # The job's own.
     arguments: Mapping[str, Any]
+    # Each day's new rows of `share_values`.
+    share_rows: Sequence[list[dict[str, Any]]] = ()
 
     def apply(self, author: Author) -> Receipt:
         now, grants = latest_change(), sorted({result.grant for result in self.results})
-        results = list(valuation.still_true(Job(arguments=self.arguments), now, grants, self.results))
-        if len(results) < len(self.results) or not all(result.workings for result in results):
+        job = Job(arguments=self.arguments)
+        results = list(valuation.still_true(job, now, grants, self.results))
+        shares = [each for each in valuation.share_results(job, now) if each.rows]
+        same = len(results) == len(self.results) and [each.rows for each in shares] == list(self.share_rows)
+        if not same or not all(result.workings for result in results):
             raise Refused(
                 Message(
                     "inputs_changed",
@@ -43,7 +48,7 @@ class ReplaceValues(Command[Receipt]):
                     fix="valuing",
                 )
             )
-        change = store_values([results], now, author).result["change"]
+        change = store_values([results], now, author, shares).result["change"]
         touched = touched_records(Change.objects.get(pk=change)) if change else ()
         return Receipt(change, corrected=+Counter({table.name: new.count() for table, new, _ in touched}))
 
@@ -54,13 +59,19 @@ def _finish(job: Job, parts: Iterable[dict[str, Any]]) -> Ending:
     now, author = latest_change(), author_of(job)
     results = [result for batch in valuation.current_results(job, parts, now) for result in batch]
     priced = [result for result in results if result.workings]
-    replaces = any(result.replaces for result in priced)
-    receipt = execute_or_queue(ReplaceValues(priced, job.arguments), author) if replaces else Receipt()
+    shares = valuation.reported_shares(job, now)
+    replaces = any(result.replaces for result in priced) or any(each.replaces for each in shares)
+    command = ReplaceValues(priced, job.arguments, [each.rows for each in shares if each.rows])
+    receipt = execute_or_queue(command, author) if replaces else Receipt()
     if not receipt.request:
-        return execute(StoreValues([results], now), author)
-    if not (failed := [result for result in results if not result.workings]):
+        return execute(StoreValues([results], now, shares), author)
+    failed, unvalued = (
+        [each for each in results if not each.workings],
+        [each for each in shares if each.causes],
+    )
+    if not failed and not unvalued:
         return Ending(receipt.summary)
-    causes = execute(StoreValues([failed], now), author).result["messages"]
+    causes = execute(StoreValues([failed], now, unvalued), author).result["messages"]
     return ending_with_messages([receipt.summary, *map(from_json, causes)], failed=True, result={})
 
 

@@ -21,7 +21,10 @@ HANDLERS = {
     "drop_exports": "esoapp.exports.keeping.DROP_EXPORTS",
 }
 # An idle worker calls each of these, to submit the jobs that nobody has to ask for.
-WATCHERS = ("esoapp.valuation.runs.auto_valuation.value_new_events",)
+WATCHERS = (
+    "esoapp.valuation.runs.auto_valuation.value_new_events",
+    "esoapp.valuation.runs.share_values.value_new_shares",
+)
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 from esoapp.models import ChangeRequest
+from esoapp.register.queries.features import is_shown
 from esoapp.register.store.company import company
 from esoapp.register.tables import TABLES
+from esoapp.register.tables.share_classes import CLASS_TABLES
 from esoapp.reports.catalogue import REPORTS
 from esoapp.web.book.event_kinds import kinds_of
 from esoapp.web.common.links import link
@@ -56,6 +58,7 @@ def menus(path: str) -> list[Menu]:
         group(
             "Valuation",
             item("Fair values", link("valuing")),
+            *([item("Share values", link("share_values_page"))] if is_shown(CLASS_TABLES) else []),
             item("Proposed inputs", link("proposals")),
             item("Memos", link("memos"), link("memo")),
             item("Option pool", link("pool")),

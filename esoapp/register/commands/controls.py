@@ -17,11 +17,12 @@ from esoapp.register.store.receipt import Receipt
 from esoapp.register.tables.company import COMPANY, TAX_RECOGNITION
 from esoapp.register.tables.estimates import ESTIMATES
 from esoapp.register.tables.lifecycle import EVENT_VALUES
+from esoapp.register.tables.share_classes import SHARE_VALUES
 from esoapp.register.tables.valuations import ENGINE_VALUES
 
 # The tables in which even a new row is a judgement.
 ESTIMATE_TABLES = (ESTIMATES, TAX_RECOGNITION)
-_CALCULATED = (ENGINE_VALUES.name, EVENT_VALUES.name)
+_CALCULATED = (ENGINE_VALUES.name, EVENT_VALUES.name, SHARE_VALUES.name)
 _approved: ContextVar[bool] = ContextVar("approved", default=False)
 
 

@@ -32,8 +32,9 @@ from esoapp.register.tables import FACT_TABLES
 from esoapp.register.tables.awards import AWARD_PARTS, AWARDS, LINES
 from esoapp.register.tables.events import LEAVERS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
+from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_VALUES
 from esoapp.register.writing.relisting import note_relisted
-from esoapp.register.writing.unused_values import unused_by
+from esoapp.register.writing.unused_values import orphaned_share_values, unused_by
 
 UNCONFIRMED = Problem(
     Message(
@@ -126,6 +127,8 @@ class Edit:
                 self.withdraw(table, facts)
         for facts in unused_by(self.change) if self.receipt.changed and not self.problems else ():
             self.withdraw(EVENT_VALUES, facts)
+        if self.receipt.withdrawn[COMPANY_VALUATIONS.name] or self.receipt.corrected[COMPANY_VALUATIONS.name]:
+            self.withdraw(SHARE_VALUES, orphaned_share_values(self.change))
         if self.receipt.changed:
             errors, warnings = book_errors(self.change, self._stored)
             self.problems += errors

@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from esoapp.accounting.cost.unvalued import valued_events
-from esoapp.models import Change, EventValue
+from esoapp.models import Change, CompanyValuation, EventValue, ShareValue
 from esoapp.register.loading import load_book
 from esoapp.register.schema.effects import ValuationUse
 from esoapp.register.store.bulk import chunks
@@ -38,6 +38,13 @@ def unused_by(change: Change) -> list[QuerySet[Any]]:
         if (key in before and key not in after) or (key not in before and left_behind):
             going.append(fact)
     return [EventValue.objects.filter(pk__in=ids) for ids in chunks(going)]
+
+
+def orphaned_share_values(change: Change) -> QuerySet[ShareValue]:
+    """The share values of company valuations that the change deleted, or moved to another day."""
+    gone = CompanyValuation.objects.filter(withdrawn=change).values("date")
+    standing = CompanyValuation.objects.current().values("date")
+    return ShareValue.objects.current().filter(date__in=gone).exclude(date__in=standing)
 
 
 def _in_use(grants: set[str], as_of: int) -> set[tuple[Any, ...]]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from esoapp.register.store.changes import latest_change
+from esoapp.reports.preview.share_values import newly_stale_shares
 from esoapp.valuation.runs.stale_candidates import StaleCandidate, stale_candidates
 from esoapp.valuation.runs.staleness import StaleValue, stale_among, stale_book_warnings
 
@@ -38,4 +39,7 @@ class StalePreview:
 def made_stale_by(change: int, valued_again: Collection[str] = ()) -> list[str]:
     """A warning for each grant whose value a saved change made stale, since a form need not be previewed."""
     values = [each for each in StalePreview(None, change - 1).newly_stale() if each.grant not in valued_again]
-    return [warning.text for warning in stale_book_warnings(values)]
+    return [
+        *newly_stale_shares(change, change - 1),
+        *(warning.text for warning in stale_book_warnings(values)),
+    ]

@@ -1,6 +1,6 @@
 """The values that a change would ask the worker for, calculated for a preview and then dropped."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -16,6 +16,7 @@ from esoapp.valuation.runs.auto_valuation import grants_to_auto_value
 from esoapp.valuation.runs.work_items import WorkItem, unasked, work_items
 
 if TYPE_CHECKING:
+    from esoapp.valuation.runs.share_values import ShareResult
     from esoapp.valuation.runs.storage import WorkResult
 
 # More than this is a job for the worker, not for a page that someone is waiting on.
@@ -102,11 +103,11 @@ class TrialValuation:
             self.values.append(TrialValue(*subject[:3], subject.on, first.value, after, *about))
             self.replaced.update(each.replaces)
 
-    def store(self, author: Author) -> None:
+    def store(self, author: Author, shares: "Sequence[ShareResult]" = ()) -> None:
         """Stores the values. Call inside a second dry run of the change."""
         from esoapp.valuation.runs.storage import StoreValues
 
-        execute(StoreValues([self._worked], latest_change()), replace(author, token=None))
+        execute(StoreValues([self._worked], latest_change(), shares), replace(author, token=None))
 
     def _cannot(self, each: WorkItem, refusal: CannotValue) -> None:
         if each.subject.purpose is Purpose.REPORTING:

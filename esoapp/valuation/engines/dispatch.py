@@ -45,6 +45,11 @@ def black_scholes(option: Option, term: float | None = None) -> pricing.Result:
 
 def free_share(option: Option) -> pricing.Result:
     """The value of a free share: its price, less the dividends forgone before vesting (IFRS 2.B2 and B34)."""
+    if "price_paid" in option.values:
+        worth = max(option["spot"] - option["price_paid"], 0)
+        return pricing.Result(
+            worth, 0.0, "The share's value, less any price paid", {}, {"expected_life": option.vest}
+        )
     return replace(black_scholes(option), method="The share price, less dividends forgone before vesting")
 
 

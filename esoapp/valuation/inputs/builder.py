@@ -38,6 +38,7 @@ class InputBuilder:
     def of(self, subject: ValuationSubject) -> ValuationInputs:
         gathering = gather(self.facts, subject)
         equity = gathering.terms["settlement"] == "equity" and subject.purpose is not Purpose.REPORTING
+        equity &= not gathering.spot_is_diluted
         if equity and gathering.assumed.word("dilution") != "none" and gathering.take("shares"):
             self._dilute(gathering)
         return gathering.basis
@@ -88,6 +89,7 @@ def gather(facts: ValuationRecords, subject: ValuationSubject, spot: Input | Non
     if _earns_dividends(terms):
         basis.terms["dividend_equivalents"] = "yes"
     market = gather_conditions(gathering)
+    _class_terms(gathering, bool(market))
     variable = _variable_strike(gathering)
     if not variable:
         basis.terms["exercise_price"] = formatted(terms["exercise_price"])
@@ -111,7 +113,24 @@ def gather(facts: ValuationRecords, subject: ValuationSubject, spot: Input | Non
 
 
 def _spot(gathering: InputCollector) -> None:
-    found = gathering.facts.close(gathering.day)
+    facts, share_class = gathering.facts, gathering.share_class
+    found, valued = (
+        None if share_class else facts.close(gathering.day),
+        facts.share_value(gathering.day, share_class),
+    )
+    if valued and (found is None or found[0] < valued[0]):
+        found, gathering.spot_is_diluted = valued, True
+    if found is None and share_class:
+        gathering.messages.append(
+            Message(
+                "no_class_value",
+                "{share_class} has not been valued on or before {day}",
+                fix="share_values_page",
+                share_class=share_class,
+                day=gathering.day,
+            )
+        )
+        return
     if found is None:
         gathering.messages.append(
             Message(
@@ -125,7 +144,16 @@ def _spot(gathering: InputCollector) -> None:
     day, close = found
     spot = gathering.restated(close, day)
     split = "" if spot == formatted(close) else f" ({formatted(close)}), restated for a split"
-    gathering.derive("spot", spot, Message("close", "Close of {day}{split}", day=day, split=split))
+    source = Message("close", "Close of {day}{split}", day=day, split=split)
+    if gathering.spot_is_diluted:
+        source = Message(
+            "class_value",
+            "Value of one {name} share at {day}, after any marketability discount{split}",
+            name=share_class or "ordinary",
+            day=day,
+            split=split,
+        )
+    gathering.derive("spot", spot, source)
     if (age := (gathering.day - day).days) > FRESH_DAYS:
         gathering.basis.warnings.append(
             Message(
@@ -136,6 +164,34 @@ def _spot(gathering: InputCollector) -> None:
                 age=age,
             )
         )
+
+
+def _class_terms(gathering: InputCollector, market: bool) -> None:
+    """A share that is bought, or held from grant, is worth its class's value less the price paid (IFRS 2.B2)."""
+    terms, share_class = gathering.terms, gathering.share_class
+    if share_class and gathering.subject.purpose is Purpose.POOL:
+        gathering.messages.append(
+            Message(
+                "class_in_pool",
+                "it is over {share_class}, which only the share values allow for",
+                fix="share_values_page",
+                share_class=share_class,
+            )
+        )
+    held = terms["instrument"] == "share" and bool(share_class or terms["price_paid"] or terms["section_431"])
+    if market and (share_class or terms["price_paid"]):
+        gathering.messages.append(
+            Message(
+                "class_with_condition",
+                "a market condition cannot be modelled on another class of share, or on a share that is bought, so "
+                "record an outside valuation",
+                fix="valuations",
+            )
+        )
+    elif held and not market:
+        # After grant, the exercise price in force already includes the price paid.
+        paid = terms["exercise_price"] + (0 if gathering.subject.terms else terms["price_paid"] or 0)
+        gathering.basis.terms["price_paid"], terms["exercise_price"] = formatted(paid), 0
 
 
 def _variable_strike(gathering: InputCollector) -> str:
@@ -177,6 +233,7 @@ def _market_inputs(gathering: InputCollector, holding: str | None) -> None:
     basis, terms = gathering.basis, gathering.terms
     optional = basis.model != "free_share"
     waits = terms["vest_date"] > gathering.day and not _earns_dividends(terms)
+    waits = waits and "price_paid" not in basis.terms
     simulated = basis.model not in UNSIMULATED
     paid = gathering.assumed.row_for("dividend_yield", "dividends")
     if simulated and paid and paid["dividends"]:

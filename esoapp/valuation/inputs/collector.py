@@ -4,6 +4,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
+from esoapp.accounting.book.class_prices import is_ordinary
 from esoapp.messages import Message
 from esoapp.valuation.inputs.assumptions import ApplicableAssumptions
 from esoapp.valuation.inputs.definitions import (
@@ -32,6 +33,11 @@ class InputCollector:
             terms={"valued_at": str(self.day), "vest_date": str(self.terms["vest_date"])}
         )
         self.messages: list[str] = []
+        named = self.terms["share_class"]
+        # None for the ordinary shares.
+        self.share_class: str | None = named if not is_ordinary(named) and facts.has_classes else None
+        # The share price is a class's value, which already allows for the options.
+        self.spot_is_diluted = False
 
     @property
     def later(self) -> bool:

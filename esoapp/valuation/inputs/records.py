@@ -1,7 +1,7 @@
 """The records that valuations read, as they stood at one change, so that others may write meanwhile."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -11,6 +11,7 @@ from typing import Any
 
 from django.db.models import QuerySet, Sum
 
+from esoapp.accounting.book.class_prices import is_ordinary
 from esoapp.accounting.book.exits import EXIT_KINDS
 from esoapp.register.schema.definitions import Row, Table
 from esoapp.register.store.bulk import chunks
@@ -20,6 +21,7 @@ from esoapp.register.tables.awards import GRANT_TERMS, LINES, TRANCHES
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.estimates import OUTCOMES
 from esoapp.register.tables.market import PRICES
+from esoapp.register.tables.share_classes import SHARE_CLASSES, SHARE_VALUES
 from esoapp.register.tables.valuations import ASSUMPTIONS
 from esoapp.valuation.inputs.sources import Sources
 
@@ -27,8 +29,10 @@ from esoapp.valuation.inputs.sources import Sources
 class ValuationRecords:
     """The records that some grants' valuations read, as at one change. Each table is read once, when first needed."""
 
-    def __init__(self, as_of: int, grants: Collection[str]) -> None:
+    def __init__(self, as_of: int, grants: Collection[str], new_share_values: Sequence[Row] = ()) -> None:
+        """`new_share_values` are rows that will be stored in the same change as the grants' values."""
         self.as_of = as_of
+        self._new_share_values = new_share_values
         self._grants = grants
         self._by_table: dict[Table, dict[str, list[Row]]] = {}
         self._closes: dict[tuple[str | None, date], tuple[date, Decimal] | None] = {}
@@ -105,3 +109,23 @@ class ValuationRecords:
             closes = self.known(PRICES).filter(ticker=ticker, date__lte=day).order_by("-date")
             self._closes[ticker, day] = closes.values_list("date", "close").first()
         return self._closes[ticker, day]
+
+    @cached_property
+    def has_classes(self) -> bool:
+        return self.known(SHARE_CLASSES).exists()
+
+    @cached_property
+    def _share_values(self) -> list[Row]:
+        renewed = {row["date"] for row in self._new_share_values}
+        stored = as_rows(SHARE_VALUES, self.known(SHARE_VALUES).exclude(date__in=renewed))
+        return [row for row in (*stored, *self._new_share_values) if row["share_class"]]
+
+    def share_value(self, day: date, share_class: str | None) -> tuple[date, Decimal] | None:
+        """The latest value after discount of a class, on or before the day. None means the ordinary shares."""
+        found = [
+            (row["date"], row["after_discount"])
+            for row in self._share_values
+            if row["date"] <= day
+            and (row["share_class"] == share_class if share_class else is_ordinary(row["share_class"]))
+        ]
+        return max(found, default=None)

@@ -15,6 +15,7 @@ from esoapp.valuation.inputs.builder import InputBuilder
 from esoapp.valuation.inputs.definitions import CannotValue
 from esoapp.valuation.inputs.records import ValuationRecords
 from esoapp.valuation.runs.auto_valuation import is_automatic_job
+from esoapp.valuation.runs.share_values import ShareResult, due_share_values
 from esoapp.valuation.runs.storage import StoreValues, WorkResult
 from esoapp.valuation.runs.work_items import WorkItem, unasked, work_items
 
@@ -34,6 +35,17 @@ def _wanted(job: Job, as_of: int, grants: list[str] | None) -> list[WorkItem]:
     return unasked(found) if is_automatic_job(job) else found
 
 
+def share_results(job: Job, as_of: int) -> list[ShareResult]:
+    """The share values that a job stores with its grants' values, which use them. They take milliseconds."""
+    asked = job.arguments
+    return due_share_values(as_of, again=asked["again"] and not asked.get("grants") and not asked["on"])
+
+
+def _builder(job: Job, as_of: int, grants: list[str]) -> InputBuilder:
+    new = [row for result in share_results(job, as_of) for row in result.rows]
+    return InputBuilder(ValuationRecords(as_of, grants, new))
+
+
 def _plan(job: Job) -> Iterator[Part]:
     as_of = latest_change()
     counts = Counter(each.subject.grant for each in _wanted(job, as_of, job.arguments["grants"]))
@@ -49,7 +61,7 @@ def _plan(job: Job) -> Iterator[Part]:
 
 
 def _work(job: Job, part: dict[str, Any]) -> dict[str, Any]:
-    bases, results = InputBuilder(ValuationRecords(part["as_of"], part["grants"])), []
+    bases, results = _builder(job, part["as_of"], part["grants"]), []
     for each in _wanted(job, part["as_of"], part["grants"]):
         try:
             results.append(vars(WorkResult.of(each, [price(basis) for basis in each.bases(bases)])))
@@ -60,7 +72,14 @@ def _work(job: Job, part: dict[str, Any]) -> dict[str, Any]:
 
 def _finish(job: Job, parts: Iterable[dict[str, Any]]) -> Ending:
     now = latest_change()
-    return execute(StoreValues(current_results(job, parts, now), now), author_of(job))
+    return execute(
+        StoreValues(current_results(job, parts, now), now, reported_shares(job, now)), author_of(job)
+    )
+
+
+def reported_shares(job: Job, now: int) -> list[ShareResult]:
+    """A job's share values. One for named grants does not fail for a company valuation that it was not asked about."""
+    return [each for each in share_results(job, now) if each.rows or not job.arguments["grants"]]
 
 
 def current_results(job: Job, parts: Iterable[dict[str, Any]], now: int) -> Iterator[list[WorkResult]]:
@@ -73,7 +92,7 @@ def current_results(job: Job, parts: Iterable[dict[str, Any]], now: int) -> Iter
 def still_true(job: Job, now: int, grants: list[str], results: Iterable[WorkResult]) -> Iterator[WorkResult]:
     """The results once the book has moved on. A value is kept only if it is still wanted, with the same inputs."""
     bases, wanted_now = (
-        InputBuilder(ValuationRecords(now, grants)),
+        _builder(job, now, grants),
         {each.key: each for each in _wanted(job, now, grants)},
     )
     for result in results:

@@ -27,6 +27,7 @@ from esoapp.valuation.runs.calculated import (
     engine_values,
     workings_in,
 )
+from esoapp.valuation.runs.share_values import share_value_warnings
 from esoapp.valuation.runs.stale_candidates import StaleCandidate, stale_candidates
 from esoapp.valuation.runs.work_items import StoredValueUses
 
@@ -81,8 +82,10 @@ def stale_among(candidates: Iterable[StaleCandidate], as_of: int) -> list[StaleV
 
 
 def stale_warnings(grants: Collection[str] | None = None, as_of: int | None = None) -> list[str]:
-    """A sentence for each grant that has a stale value."""
-    return [warning.text for warning in stale_book_warnings(stale_valuations(grants, as_of))]
+    """A sentence for each grant that has a stale value and, for the whole book, for any stale share values."""
+    as_of = latest_change() if as_of is None else as_of
+    shares = share_value_warnings(as_of) if grants is None else []
+    return [*shares, *(warning.text for warning in stale_book_warnings(stale_valuations(grants, as_of)))]
 
 
 # Every report asks, and a close's book never changes its answer.

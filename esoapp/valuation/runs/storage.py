@@ -10,7 +10,7 @@ from typing import Any
 from esoapp.database.context import book_connection
 from esoapp.jobs.handlers import Ending
 from esoapp.jobs.running import ending_with_messages
-from esoapp.messages import Message, from_json, to_json
+from esoapp.messages import Message, from_json, to_json, uk_date
 from esoapp.models import Change, EventValue, Grant, Valuation
 from esoapp.register.commands.execution import Command
 from esoapp.register.store.bulk import insert
@@ -22,6 +22,7 @@ from esoapp.register.tables.valuations import ENGINE_VALUES
 from esoapp.valuation.engines.dispatch import PricingResult
 from esoapp.valuation.inputs.definitions import Purpose, ValuationInputs, Values, grant_warning
 from esoapp.valuation.runs.calculated import RULES, SIDES, workings_in
+from esoapp.valuation.runs.share_values import ShareResult, store_share_values
 from esoapp.valuation.runs.work_items import WorkItem
 
 MAX_WARNINGS = 100
@@ -70,14 +71,18 @@ class StoreValues(Command[Ending]):
     batches: Iterable[Sequence[WorkResult]]
     # The change that their inputs were read at.
     as_of: int
+    shares: Sequence[ShareResult] = ()
 
     def apply(self, author: Author) -> Ending:
-        return store_values(self.batches, self.as_of, author)
+        return store_values(self.batches, self.as_of, author, self.shares)
 
 
-def store_values(batches: Iterable[Sequence[WorkResult]], as_of: int, author: Author) -> Ending:
+def store_values(
+    batches: Iterable[Sequence[WorkResult]], as_of: int, author: Author, shares: Sequence[ShareResult] = ()
+) -> Ending:
     """Stores calculated values as one change, and says what could not be valued."""
     writer = _ValueWriter(author, as_of)
+    writer.add_shares(shares)
     for batch in batches:
         writer.add(batch)
     return writer.ending()
@@ -91,10 +96,18 @@ class _ValueWriter:
         self._tried: Counter[str] = Counter()
         self._causes: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._warnings: dict[str, None] = {}
+        self._shares: Sequence[ShareResult] = ()
 
     @cached_property
     def _change(self) -> Change:
         return begin_change(self._author, "value")
+
+    def add_shares(self, shares: Sequence[ShareResult]) -> None:
+        self._shares = shares
+        for result in shares:
+            self._warnings |= dict.fromkeys(result.warnings)
+            if result.rows:
+                store_share_values(result, self._change)
 
     def add(self, results: Sequence[WorkResult]) -> None:
         for result in results:
@@ -161,12 +174,16 @@ class _ValueWriter:
             said.append(
                 f"Stored {_some(counts['new'], 'value')} for {_some(len(self._grants), 'grant')}{replaced}."
             )
-            self._change.summary, result["change"] = said[0], self._change.pk
+        if days := [uk_date(each.day) for each in self._shares if each.rows]:
+            said.append(f"Stored the share values at {', '.join(days)}.")
+        if said:
+            self._change.summary, result["change"] = " ".join(said), self._change.pk
             self._change.save()
         if counts["same"]:
             said.append(f"{_some(counts['same'], 'value')} came out as before.")
-        lines = [*([" ".join(said)] if said else []), *self._failures()] or ["Nothing needed valuing."]
-        return ending_with_messages(lines, failed=bool(self._causes), result=result)
+        failures = [*(text for each in self._shares for text in each.failures), *self._failures()]
+        lines = [*([" ".join(said)] if said else []), *failures] or ["Nothing needed valuing."]
+        return ending_with_messages(lines, failed=bool(failures), result=result)
 
     def _failures(self) -> Iterator[str]:
         for (grant, message), parts in self._causes.items():

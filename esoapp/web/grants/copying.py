@@ -43,7 +43,15 @@ def copy_of(structure: GrantStructure) -> GrantCopy:
             plan = replace(plan, asks=(*plan.asks, *names))
     initial: dict[str, Any] = {
         name: terms[name]
-        for name in ("plan", "dividend_equivalents", "dividends_as", "holding_months", "employer_nic")
+        for name in (
+            "plan",
+            "dividend_equivalents",
+            "dividends_as",
+            "holding_months",
+            "employer_nic",
+            "share_class",
+            "section_431",
+        )
     }
     warnings = []
     conditions = structure.conditions

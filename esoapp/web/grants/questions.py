@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.tables.awards import AWARDS
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.estimates import ESTIMATES
+from esoapp.register.tables.share_classes import CLASS_TABLES
 from esoapp.register.tables.valuations import ASSUMPTIONS, STRIKE_TERMS
 from esoapp.web.grants.plans import PlanTemplate
 
@@ -147,6 +149,8 @@ def rare_terms_of(plan: PlanTemplate) -> list[Column]:
         "cash_alternative",
         "measure",
     ]
+    if is_shown(CLASS_TABLES):
+        names += ["share_class", *(() if plan.is_option else ("price_paid", "section_431"))]
     start = replace(_AWARD["service_start"], help="If not the grant date. Vesting is counted from here.")
     asked = (name for name in (*names, *(() if plan.is_option else ["settlement"])) if name not in plan.asks)
     return [start if name == start.name else _AWARD[name] for name in asked]

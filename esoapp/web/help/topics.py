@@ -16,6 +16,7 @@ _TOPICS = {
     "correct_fact withdraw_fact",
     "book": "facts add_fact",
     "valuation": "valuing memos memo proposals pool valuations",
+    "share-classes": "share_values share_values_page share_memo funding_round",
     "calculator": "calculator",
     "reports": "reports report explanation",
     "charge-movements": "catch_up estimate_review",

@@ -9,9 +9,12 @@ from pathlib import Path
 from django.template.loader import get_template
 
 import esoapp
+from esoapp.messages import uk_date
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
+from esoapp.reports.pages.memos.share_classes import share_memo_context
 from esoapp.valuation.memos.workings import StoredWorking, stored_workings_of, values_with_workings
+from esoapp.valuation.runs.share_values import stored_share_values
 
 # Cross-checks price an award some forty times more, so a large book has them only for its latest values.
 MAX_CHECKED = 100
@@ -24,7 +27,8 @@ def memo_documents(as_of: int | None, until: date) -> Iterator[tuple[str, bytes]
     from esoapp.reports.pages.memos.layout import memo_context
     from esoapp.valuation.memos.memo import memo_of
 
-    tables = values_with_workings(latest_change() if as_of is None else as_of)
+    change = latest_change() if as_of is None else as_of
+    tables = values_with_workings(change)
     streams = [
         (
             record
@@ -38,6 +42,10 @@ def memo_documents(as_of: int | None, until: date) -> Iterator[tuple[str, bytes]
     for place, record in enumerate(merge(*streams, key=lambda record: record.on, reverse=True)):
         memo = memo_of(record, checked=place < MAX_CHECKED)
         yield _file_name(record), template.render(shared | memo_context(memo)).encode()
+    for day in sorted(stored_share_values(change), reverse=True):
+        if day <= until and (context := share_memo_context(change, day)):
+            about = {"subject": f"share values at {uk_date(day)}", "body": "valuation/share_memo_body.html"}
+            yield f"memo-share-values-{day}.html", template.render(shared | context | about).encode()
 
 
 def _file_name(record: StoredWorking) -> str:
