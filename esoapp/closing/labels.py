@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from functools import cache
+from itertools import compress, product
 
 import numpy as np
 
@@ -63,7 +64,11 @@ def _sample_accounts(
     found = assignments(book)
     entities, codes = found.labels["entity"]
     employer = codes[found.on(book.lines.all, day.toordinal())]
-    parent = book.policies.parent_entity
+    parent, plans = book.policies.parent_entity, chart.plans()
+    # A group for each entity and each plan that has accounts of its own, with one for all other plans.
+    own_plan = book.lines.terms.recoded("plan", {plan: code for code, plan in enumerate(plans, 1)})
+    group = employer * (len(plans) + 1) + np.maximum(own_plan, 0)[book.lines.terms_row]
+    groups = list(product(entities, (None, *plans)))
     stored = ClosedBalances(last) if last else None
 
     @cache
@@ -71,14 +76,14 @@ def _sample_accounts(
         amounts = balances[measure]
         if stored and measure in stored.measures:
             amounts = amounts - stored.amounts(measure)[stored.places(book.lines.id)]
-        return sums(employer, amounts, len(entities))
+        return sums(group, amounts, len(groups))
 
-    subsidiary = np.array([bool(parent) and name not in ("", parent) for name in entities], bool)
+    subsidiary = np.array([bool(parent) and name not in ("", parent) for name, _ in groups], bool)
     missing = {
         leg.purpose
         for leg, amounts in legs(moved, subsidiary).items()
-        for code in np.flatnonzero(amounts).tolist()
-        if not chart.is_stated(leg.purpose, parent if leg.for_subsidiary else entities[code] or parent)
+        for entity, plan in compress(groups, amounts)
+        if not chart.is_stated(leg.purpose, parent if leg.for_subsidiary else entity or parent, plan)
     }
     for leg in own_share_legs(difference(own_shares, last.company_balances if last else {})):
         if not chart.is_stated(leg.purpose, parent):

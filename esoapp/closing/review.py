@@ -12,6 +12,7 @@ from esoapp.accounting.base.calendar import months_after
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.cost.unvalued import granted_without_value
 from esoapp.accounting.ledger.balances import MEASURES, Balances
+from esoapp.accounting.ledger.group_warnings import entity_warnings, group_warnings
 from esoapp.accounting.own_shares.pools import own_share_balances, uncovered_deliveries
 from esoapp.accounting.positions import positions
 from esoapp.accounting.tax.settlement_warnings import (
@@ -97,7 +98,7 @@ def review(day: date, as_of: int, today: date) -> Review:
 def _missing_at_opening(worked: Balances) -> list[str]:
     """Opening balances give only the expense. The tax and NIC of their day are calculated, and this close
     fixes them."""
-    missing_inputs = {*worked.deferred_tax.missing_inputs, *worked.nic.missing_inputs}
+    missing_inputs = {*worked["asset"].missing_inputs, *worked["nic_provision"].missing_inputs}
     return [
         Message(
             "missing_at_opening",
@@ -125,6 +126,8 @@ def _warnings(book: Book, worked: Balances, day: date, last: date | None, today:
     settled = book.settlements.day
     rows = np.flatnonzero((settled > (last.toordinal() if last else 0)) & (settled <= day.toordinal()))
     yield from (each.text for each in settlement_warnings(book, rows, PriceUse.JOURNAL))
+    yield from (each.text for each in group_warnings(worked, last.toordinal() if last else 0))
+    yield from (each.text for each in entity_warnings(book))
     yield from (each.text for each in void_elections(position.state))
     yield from (each.text for each in assumed_sip_values(position.state, last.toordinal() if last else 0))
     yield from scheme_limit_warnings(book, start, day)

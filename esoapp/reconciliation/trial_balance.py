@@ -23,6 +23,7 @@ from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Cell, Field, Query
 from esoapp.reports.definitions.journal.postings import journal
 from esoapp.reports.engine.filters import filter_errors
+from esoapp.reports.engine.labels import CURRENT_LABELS
 
 FIELDS = (
     Field("account", Cell.TEXT, "Account"),
@@ -77,15 +78,15 @@ def compare_trial_balance(reading: SheetReading, day: date, as_of: int, entity: 
     year_start, _ = financial_year(day, company(as_of).year_end)
     _check_opening_balances(reading, year_start, day, as_of)
     chart, accounts = ChartOfAccounts(as_of), defaultdict[str, _Account](_Account)
-    posted = _posted(year_start, day, as_of, entity)
-    for purpose in DEFAULT_ACCOUNTS:
+    posted = _posted(year_start, day, as_of, entity, chart)
+    for purpose, plan in ((each, plan) for each in DEFAULT_ACCOUNTS for plan in (None, *chart.plans(each))):
         # A sample code that nothing is posted to may be some other account in this ledger.
-        if purpose in posted or chart.is_stated(purpose, entity):
-            where = chart.account(purpose, entity)
+        if (purpose, plan) in posted or chart.is_stated(purpose, entity, plan):
+            where = chart.account(purpose, entity, plan)
             account = accounts[where.code]
             account.name = account.name or where.name
             account.purposes.add(purpose)
-            account.in_book += posted[purpose]
+            account.in_book += posted[purpose, plan]
     _add_ledger(reading, accounts)
     differences, others, compared = [], [], 0
     for code, account in sorted(accounts.items()):
@@ -105,7 +106,8 @@ def compare_trial_balance(reading: SheetReading, day: date, as_of: int, entity: 
             day=day,
         )
         raise Refused([Problem(message, reading.source)])
-    if samples := [p for p in sorted(OWN_PURPOSES & posted.keys()) if not chart.is_stated(p, entity)]:
+    unstated = {purpose for purpose, plan in posted if not chart.is_stated(purpose, entity, plan)}
+    if samples := sorted(OWN_PURPOSES & unstated):
         reading.warn(
             Message(
                 "sample_codes_compared",
@@ -153,16 +155,22 @@ def _notes(year_start: date, others: list[Difference]) -> Iterator[str]:
         )
 
 
-def _posted(year_start: date, day: date, as_of: int, entity: str | None) -> Counter[str]:
-    """By purpose, what the journal has posted: this year to profit or loss, and ever to the balance sheet."""
+def _posted(
+    year_start: date, day: date, as_of: int, entity: str | None, chart: ChartOfAccounts
+) -> Counter[tuple[str, str | None]]:
+    """What the journal has posted: this year to profit or loss, and ever to the balance sheet.
+
+    It is by purpose, and by plan where that has an account of its own today.
+    """
     only = (("entity", entity),) if entity else ()
     if problems := list(filter_errors(Query(only=only))):
         raise Refused(problems)
-    posted: Counter[str] = Counter()
+    posted: Counter[tuple[str, str | None]] = Counter()
+    options = ((CURRENT_LABELS.name, True),) if chart.plans() else ()
     for start, in_profit in ((year_start, True), (date(FIRST_YEAR, 1, 1), False)):
-        for posting in journal(Query(start, day, only=only, as_of=as_of)):
+        for posting in journal(Query(start, day, only=only, options=options, as_of=as_of)):
             if (posting.purpose in _PROFIT_OR_LOSS) == in_profit:
-                posted[posting.purpose] += posting.amount
+                posted[posting.purpose, posting.plan] += posting.amount
     return posted
 
 

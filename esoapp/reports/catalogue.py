@@ -18,6 +18,7 @@ from esoapp.reports.definitions.estimate_review import ESTIMATE_REVIEW
 from esoapp.reports.definitions.expense import EXPENSE
 from esoapp.reports.definitions.expense_working import EXPENSE_WORKING
 from esoapp.reports.definitions.forecast import FORECAST
+from esoapp.reports.definitions.journal.recharge_working import RECHARGE_WORKING
 from esoapp.reports.definitions.journal.report import JOURNAL
 from esoapp.reports.definitions.late_facts import LATE_FACTS
 from esoapp.reports.definitions.movements import MOVEMENTS
@@ -25,6 +26,7 @@ from esoapp.reports.definitions.own_shares.headroom import HEADROOM, HEADROOM_WO
 from esoapp.reports.definitions.own_shares.holdings import OWN_SHARES
 from esoapp.reports.definitions.own_shares.reserves import RESERVES
 from esoapp.reports.definitions.own_shares.working import OWN_SHARES_WORKING
+from esoapp.reports.definitions.tax.abroad_working import ABROAD_WORKING
 from esoapp.reports.definitions.tax.corporation_tax import TAX
 from esoapp.reports.definitions.tax.deferred_tax import DEFERRED_TAX, DEFERRED_TAX_WITH_NIC
 from esoapp.reports.definitions.tax.nic import NIC
@@ -68,6 +70,8 @@ _DEFINITIONS = [
     EXPENSE_WORKING,
     TAX_WORKING,
     NIC_WORKING,
+    ABROAD_WORKING,
+    RECHARGE_WORKING,
     DIVIDEND_WORKING,
     OWN_SHARES_WORKING,
     HEADROOM_WORKING,

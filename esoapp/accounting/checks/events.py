@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from esoapp.accounting.awards.employers import HOME_COUNTRY
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units, used_before
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup
@@ -188,6 +189,19 @@ def impossible_details(book: Book) -> Iterator[RecordError]:
         yield from errors(
             book, facts, orphan, "grant", Message("no_award_in_scope", "there is no award in {scope}")
         )
+    entities = book.register["entities"]
+    abroad = {
+        entities.label("entity", row): 1 for row in np.flatnonzero(~entities.says("country", HOME_COUNTRY))
+    }
+    claims = (eligibility["uk_relief"] == 1) | (eligibility["uk_nic"] == 1)
+    message = Message(
+        "uk_tax_abroad",
+        "is outside the UK in the entities, and so follows its own country's rules. It cannot earn UK relief or bear "
+        "UK NIC as well",
+    )
+    yield from errors(
+        book, eligibility, claims & (eligibility.recoded("entity", abroad) == 1), "entity", message
+    )
     options = _reached(book, releases) & ~of_grant(book, releases, lines.share)
     settles = releases.given("share_price") | releases.given("taken_as")
     stated = releases.given("withheld") | releases.given("dividend_shares") | releases.given("satisfied_from")

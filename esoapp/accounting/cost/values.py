@@ -80,6 +80,13 @@ def original_value(state: AwardState) -> Value:
     return Value(amount, missing, measured.valuation, measured.estimate)
 
 
+def cash_part_at_grant(state: AwardState) -> Value:
+    """The grant-date value of a cash-settled award, or of the cash alternative where the holder has a choice."""
+    measured, equity = _measured(state), original_value(state)
+    amount = (measured.amount - equity.amount).where(state.of(state.book.lines.choice), measured.amount)
+    return Value(amount, equity.missing, measured.valuation, measured.estimate)
+
+
 def current_value(state: AwardState) -> Value:
     """The latest fair value of a liability (IFRS 2.30), or the intrinsic value of an award measured at that (24).
 

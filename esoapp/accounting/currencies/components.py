@@ -7,12 +7,19 @@ the expense is translated, and one of the balances' movements is derived from it
 from collections.abc import Callable, Iterable, Mapping
 
 from esoapp.accounting.base.arrays import Ints
-from esoapp.accounting.ledger.journal_rules import CASH_SETTLED, EQUITY_SETTLED, REPAID, JournalRule
+from esoapp.accounting.ledger.journal_rules import (
+    CASH_SETTLED,
+    EQUITY_SETTLED,
+    PARENT_CASH_SETTLED,
+    REPAID,
+    JournalRule,
+)
 
 # By measure: the label of what is translated in its place, and the movements that make that, with their signs.
 _COMPONENTS: dict[str, tuple[str, Mapping[str, int]]] = {
     "cumulative": ("Equity-settled expense", EQUITY_SETTLED),
     "liability": ("Cash-settled expense", CASH_SETTLED),
+    "parent_liability": ("Cash-settled expense borne by the parent", PARENT_CASH_SETTLED),
     "asset": ("Deferred tax in profit", {"asset": 1, "asset_in_equity": -1}),
     "current_tax": ("Current tax in profit", {"current_tax": 1, "current_tax_in_equity": -1}),
     "nic_provision": ("Employer NIC expense", {"nic_provision": 1, "nic_paid": 1}),
@@ -36,7 +43,7 @@ _BALANCE_LABELS = {
     "nic_tax_asset": "deferred tax asset on employer NIC",
 }
 # These follow the policy `translation`. A transfer out of the reserve leaves at the rate at which its cost went in.
-EQUITY_COST = frozenset({"cumulative", "reserve_transferred"})
+EQUITY_COST = frozenset({"cumulative", "reserve_transferred", "parent_contribution"})
 # Monetary items, which are carried at the closing rate (IAS 21.23(a), 39(a)), each with its account and side.
 RETRANSLATED = {
     "liability": ("liability", -1),

@@ -4,12 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from esoapp.accounting.awards.employers import AssignedAmounts, employers
 from esoapp.accounting.awards.missing_inputs import MissingLines
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import Ints, compact
 from esoapp.accounting.disclosure.dividends import DividendEquivalents, accrued_dividends, delivered_dividends
+from esoapp.accounting.ledger.intragroup import PARENT_MEASURES, RECHARGE_MEASURES, Intragroup
 from esoapp.accounting.ledger.reserves import Reserves
 from esoapp.accounting.positions import Positions
+from esoapp.accounting.tax.abroad import Charges, accrued_abroad, assigned, settled_abroad
 from esoapp.accounting.tax.corporation_tax import DeferredTax, Relief, relief
 from esoapp.accounting.tax.general_deduction import GeneralDeduction, general_deduction
 from esoapp.accounting.tax.nic import NicPaid, Provision, nic_paid
@@ -34,8 +39,42 @@ class Balances:
     def __getitem__(self, measure: str) -> MeasuredBalance:
         if measure not in self._measured:
             worked = MEASURES[measure](self)
-            self._measured[measure] = MeasuredBalance(compact(worked.amounts), worked.missing_inputs)
+            amounts, missing_inputs = worked.amounts, [*worked.missing_inputs]
+            if charges := self._charges_abroad(measure):
+                amounts = amounts + self.abroad(measure)
+                missing_inputs += [missing for each in charges for missing in each.missing_inputs]
+            self._measured[measure] = MeasuredBalance(compact(amounts), missing_inputs)
         return self._measured[measure]
+
+    def assigned(self, measure: str) -> AssignedAmounts:
+        """The parts of a balance that follow one employer's own terms. The rest is shared by service."""
+        if measure in ABROAD:
+            return assigned(self._charges_abroad(measure), ABROAD[measure][1])
+        if measure in RECHARGE_MEASURES or measure in PARENT_MEASURES:
+            return self.intragroup.assigned(measure)
+        return AssignedAmounts()
+
+    def abroad(self, measure: str) -> Ints:
+        """The part of each line's tax or NIC that arises outside the UK."""
+        return self.assigned(measure).by_line(len(self.position))
+
+    def _charges_abroad(self, measure: str) -> list[Charges]:
+        if measure not in ABROAD or not employers(self.position.book).abroad.any():
+            return []
+        return self.settled_abroad if ABROAD[measure][0] else self.accrued_abroad
+
+    @cached_property
+    def accrued_abroad(self) -> list[Charges]:
+        abroad = employers(self.position.book).abroad.any()
+        return accrued_abroad(self.position, self.deferred_tax) if abroad else []
+
+    @cached_property
+    def settled_abroad(self) -> list[Charges]:
+        return settled_abroad(self.position.book, self.position.lines, int(self.position.state.day))
+
+    @cached_property
+    def intragroup(self) -> Intragroup:
+        return Intragroup(self.position, self.reserves)
 
     def without_working(self) -> "Balances":
         """The measures read so far, in a fraction of the memory. Anything else would be calculated afresh."""
@@ -98,6 +137,24 @@ def _sip_deduction(of: Balances) -> MeasuredBalance:
     return MeasuredBalance(awards.by_line(len(position)), awards.missing_inputs)
 
 
+def _of_intragroup(name: str) -> Callable[[Balances], MeasuredBalance]:
+    return lambda of: MeasuredBalance(of.intragroup.by_line(name), of.intragroup.missing_inputs(name))
+
+
+# The balances to which entities abroad add: whether it is on what was settled, and the figure of their `Charges`.
+ABROAD = {
+    "future_deduction": (False, "deduction"),
+    "asset": (False, "tax"),
+    "asset_in_equity": (False, "in_equity"),
+    "unrecognised_asset": (False, "unrecognised"),
+    "nic_provision": (False, "social"),
+    "nic_tax_asset": (False, "tax_on_social"),
+    "deduction_abroad": (True, "deduction"),
+    "current_tax": (True, "tax"),
+    "current_tax_in_equity": (True, "in_equity"),
+    "nic_earnings": (True, "earnings"),
+    "nic_paid": (True, "social"),
+}
 # Closes are stored under these names, so none may change its name or its meaning.
 MEASURES: dict[str, Callable[[Balances], MeasuredBalance]] = {
     "cumulative": _of_position("cumulative"),
@@ -133,8 +190,8 @@ MEASURES: dict[str, Callable[[Balances], MeasuredBalance]] = {
     "dividend_cash_paid": lambda of: MeasuredBalance(of.reserves.delivered("dividend_cash")),
     "capitalised": lambda of: MeasuredBalance(of.reserves.issued("capitalised")),
     "reserve_transferred": lambda of: MeasuredBalance(of.reserves.transferred, of.position.missing_inputs),
-    "recharged": lambda of: MeasuredBalance(of.reserves.recharged, of.reserves.recharge_missing_inputs()),
-    "distributed": lambda of: MeasuredBalance(of.reserves.distributed, of.reserves.recharge_missing_inputs()),
+    **{name: _of_intragroup(name) for name in (*RECHARGE_MEASURES, *PARENT_MEASURES)},
+    "deduction_abroad": lambda of: MeasuredBalance(np.zeros(len(of.position), np.int64)),
     "part_12_deduction": lambda of: MeasuredBalance(
         of.reserves.delivered("deduction"), of.reserves.deduction_missing_inputs()
     ),
@@ -170,6 +227,7 @@ SETTLED_TO_DATE = frozenset(
         "nic_paid",
         "withheld",
         "part_12_deduction",
+        "deduction_abroad",
         "sip_deduction",
         "withheld_unrelieved",
         "taxed_on_holder",

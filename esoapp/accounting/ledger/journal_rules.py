@@ -2,7 +2,7 @@
 balance and every account ties to the report that shows the same balances."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -80,7 +80,31 @@ RECHARGES = (
         _RECHARGE, "due_from_subsidiaries", "distribution_income", {"distributed": 1}, ParentSides.BOTH
     ),
 )
-POSTED_MEASURES = tuple(dict.fromkeys(name for entry in (*ENTRIES, *RECHARGES) for name in entry.amount))
+PARENT_CASH_SETTLED = {f"parent_{name}": sign for name, sign in CASH_SETTLED.items()}
+
+
+def _passed_to_parent(entry: JournalRule) -> Iterator[JournalRule]:
+    """The parent's part of an entry on the liability leaves the employer's books, and is posted in the parent's."""
+    amount = {f"parent_{name}": sign for name, sign in entry.amount.items()}
+    yield replace(entry, amount={name: -sign for name, sign in amount.items()})
+    yield replace(entry, amount=amount, parents=ParentSides.BOTH)
+
+
+# Where the parent pays a cash award, it has the liability (43C). The employer charges the grant-date value, as a
+# contribution (43B), and the rest of the cash-settled expense stays in the parent's profit.
+_CONTRIBUTED = "Cash award paid by the parent"
+PARENT_SETTLED = (
+    *(
+        rule
+        for entry in ENTRIES
+        if "liability" in (entry.debit, entry.credit)
+        for rule in _passed_to_parent(entry)
+    ),
+    JournalRule(_CONTRIBUTED, "cash_expense", "cash_expense", {"parent_contribution": 1}, ParentSides.CREDIT),
+)
+# These are posted only for a subsidiary's holders, and cancel out in the group.
+INTRAGROUP = (*PARENT_SETTLED, *RECHARGES)
+POSTED_MEASURES = tuple(dict.fromkeys(name for entry in (*ENTRIES, *INTRAGROUP) for name in entry.amount))
 
 
 def amount_of(balances: Mapping[str, int], moved: Callable[[str], Ints]) -> Ints:
@@ -97,6 +121,8 @@ class Leg:
     for_subsidiary: bool
     description: str
     purpose: str
+    # Only where that plan has an account of its own for the purpose.
+    plan: str | None = None
 
 
 def legs(moved: Callable[[str], Ints], subsidiary: Mask) -> dict[Leg, Ints]:
@@ -110,7 +136,7 @@ def legs(moved: Callable[[str], Ints], subsidiary: Mask) -> dict[Leg, Ints]:
         leg = Leg(in_parent, entry.description, purpose)
         posted[leg] = compact(posted.get(leg, 0) + amounts)
 
-    for entry in (*ENTRIES, *RECHARGES) if subsidiary.any() else ENTRIES:
+    for entry in (*ENTRIES, *INTRAGROUP) if subsidiary.any() else ENTRIES:
         amount = amount_of(entry.amount, moved)
         if entry in ENTRIES:
             post(False, entry, entry.debit, amount * ~subsidiary)

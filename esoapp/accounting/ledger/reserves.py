@@ -1,4 +1,4 @@
-"""What moves through equity besides the expense: cash, shares issued, transfers and recharges."""
+"""What moves through equity besides the expense: cash, shares issued and transfers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,6 @@ from esoapp.accounting.awards.units import exercised_by, used_before
 from esoapp.accounting.base.arrays import BLANK, Days, Ints, Mask, run_starts
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.exact import Exact
-from esoapp.accounting.base.policies import Recharge
 from esoapp.accounting.book.book import Book, Events
 from esoapp.accounting.cost.components import ComponentKind, total
 from esoapp.accounting.cost.equity_settled import equity_components
@@ -165,7 +164,6 @@ class Reserves:
 
     def __init__(self, position: Positions) -> None:
         self._position, self._book = position, position.book
-        self._recharge = position.book.policies.recharge_in_force
 
     def delivered(self, column: str) -> Ints:
         """A column of `Deliveries`."""
@@ -198,24 +196,11 @@ class Reserves:
         transferred: Ints = self._reserve_of(gone, used_before) - self._position.debited_to_equity
         return transferred
 
-    @cached_property
-    def recharged(self) -> Ints:
-        """What the parent would charge for the line, were its holder employed by a subsidiary."""
-        position = self._position
-        if self._recharge is Recharge.EXPENSE:
-            cost: Ints = position.cumulative - position.liability - self.laid_out("liability_paid")
-            return cost
-        return self.delivered("gain") if self._recharge is Recharge.GAIN else self._nil
-
-    @property
-    def distributed(self) -> Ints:
-        """The part of a recharge above the contribution that it repays."""
-        if self._recharge is not Recharge.GAIN:
-            return self._nil
-        exercised = self._position.units.exercised
-        contributed = self._reserve_of(exercised, lambda state, day: exercised_by(state, day - 1))
-        above: Ints = np.maximum(self.recharged - contributed, 0)
-        return above
+    def cost_of_exercised(self) -> Ints:
+        """What the reserve was credited with for the units that have been exercised or released."""
+        return self._reserve_of(
+            self._position.units.exercised, lambda state, day: exercised_by(state, day - 1)
+        )
 
     def delivery_missing_inputs(self) -> list[MissingLines]:
         """The prices that are lacking to count the dividend shares delivered."""
@@ -224,8 +209,9 @@ class Reserves:
             return []
         return missing_dividend_prices(position.state, position.dividends, position.units.exercised > 0)
 
-    def recharge_missing_inputs(self) -> list[MissingLines]:
-        return self._unpriced(deliveries(self._book).unpriced == 1) if self._recharge is Recharge.GAIN else []
+    def unpriced_deliveries(self, lines: Ints) -> list[MissingLines]:
+        each = deliveries(self._book)
+        return self._unpriced((each.unpriced == 1) & np.isin(each.line, lines))
 
     def deduction_missing_inputs(self) -> list[MissingLines]:
         each = deliveries(self._book)

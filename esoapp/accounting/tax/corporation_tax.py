@@ -34,7 +34,8 @@ def corporation_tax(book: Book) -> Rates:
     return Rates(stated_rates(book.register["tax_rates"]) or CORPORATION_TAX)
 
 
-def _recognised(book: Book, day: int) -> Exact:
+def recognised_share(book: Book, day: int) -> Exact:
+    """The part of a deferred tax asset that future profits are expected to recover (IAS 12.24)."""
     facts = book.register["tax_recognition"]
     rows = np.flatnonzero(facts["date"] <= day)
     return (
@@ -77,7 +78,7 @@ class DeferredTax:
         self.exercisable_on = np.maximum(state.expected_exercisable, day + 1)
         self.rate, unrated = corporation_tax(book).on(self.exercisable_on, day)
         # A liability is recognised in full, whatever the outlook for profits (IAS 12.15).
-        self.recognised = ONE.where(self.sip.deducted, _recognised(book, day))
+        self.recognised = ONE.where(self.sip.deducted, recognised_share(book, day))
         self.future_deduction = self.deduction.rounded_either_way(count)
         self.asset = (self.deduction * self.rate * self.recognised).rounded_either_way(count)
         self.in_equity = (self.excess * self.rate * self.recognised).rounded(count)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from esoapp.accounting.awards.assignments import assignments
+from esoapp.accounting.awards.employers import employers
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, find, lookup, sums
 from esoapp.accounting.base.corrections import Correction
@@ -92,7 +93,7 @@ def nic_share(state: AwardState, in_cash: Mask) -> EligibleShare:
 
 def eligible_assignments(book: Book, measure: str, day: int) -> list[Mask]:
     """The assignments that a mover's balance is shared among: the first of these masks that has any of the service."""
-    if Correction.MOVERS not in book.register.corrections or not len(book.register["tax_eligibility"]):
+    if Correction.MOVERS not in book.register.corrections or not _differs_by_employer(book):
         return []
     flags = _flags(book)
     if measure in NIC_MEASURES:
@@ -102,20 +103,27 @@ def eligible_assignments(book: Book, measure: str, day: int) -> list[Mask]:
     return [flags.relief] if measure in RELIEF_MEASURES else []
 
 
+def _differs_by_employer(book: Book) -> bool:
+    return bool(len(book.register["tax_eligibility"]) or employers(book).abroad.any())
+
+
 class _Flags:
-    """For each assignment, or for each line in a book with no `tax_eligibility`."""
+    """For each assignment, or for each line in a book with no `tax_eligibility` and no entity abroad."""
 
     def __init__(self, book: Book) -> None:
         facts = book.register["tax_eligibility"]
         unsaleable = book.lines.says("employer_nic", "not_readily_convertible")
         self.relief = self.nic = np.ones(len(book.lines), bool)
-        if len(facts):
+        if _differs_by_employer(book):
             row, unsaleable = _rows(book), unsaleable[assignments(book).line]
             self.relief = lookup(facts["uk_relief"] == 1, row, True)
             # Where a row is silent on NIC, NIC goes with relief.
             self.nic = lookup(
                 np.where(facts.given("uk_nic"), facts["uk_nic"], facts["uk_relief"]) == 1, row, True
             )
+        if (employer := employers(book)).abroad.any():
+            at_home = ~employer.abroad[employer.entity]
+            self.relief, self.nic = self.relief & at_home, self.nic & at_home
         if Correction.UNCONVERTIBLE_SHARES in book.register.corrections:
             # Shares that earn no relief are deemed to be readily convertible (ITEPA 2003 s702(5A)).
             unsaleable = unsaleable & self.relief
@@ -141,7 +149,7 @@ def _rows(book: Book) -> Ints:
 
 def _share(state: AwardState, flags: Mask) -> EligibleShare:
     book, count = state.book, len(state)
-    if not len(book.register["tax_eligibility"]):
+    if not _differs_by_employer(book):
         return _all_or_none(state.of(flags))
     every = assignments(book)
     some = flags[every.on(state.lines, state.day)]

@@ -6,6 +6,7 @@ from enum import Flag, auto
 import numpy as np
 
 from esoapp.accounting.awards.dividends import release_rows
+from esoapp.accounting.awards.employers import employers, ever_employed
 from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Ints, Mask, lookup
 from esoapp.accounting.base.days import NEVER, as_date, months_later
@@ -97,8 +98,10 @@ def _old_prices(book: Book, rows: Ints, uses: PriceUse) -> Iterator[BookWarning]
         used |= relief_share(state).some
     if PriceUse.NIC in uses:
         used |= settlement_earnings(book, rows, int(each.day.max())).priced
+    if uses & (PriceUse.RELIEF | PriceUse.NIC) and len(book.register["country_rules"]):
+        used[ever_employed(book, each.line, employers(book).abroad)] = True
     if PriceUse.EQUITY in uses:
-        used |= (each.withheld > 0) | (book.policies.recharge_in_force is Recharge.GAIN)
+        used |= (each.withheld > 0) | bool(employers(book).bases & {Recharge.GAIN, Recharge.ACCRUED_GAIN})
     for quoted in np.unique(each.priced_on[used]).tolist():
         chosen = used & (each.priced_on == quoted)
         first, last = as_date(each.day[chosen].min()), as_date(each.day[chosen].max())

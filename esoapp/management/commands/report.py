@@ -55,7 +55,11 @@ class Command(BookCommand):
             "--only", metavar="COLUMN=VALUE", type=_filter, action="append", help="count only these lines"
         )
         parser.add_argument("--format", choices=WRITERS, help="default: by the file's name, or else table")
-        parser.add_argument("--layout", choices=LAYOUTS, help="journal: as CSV for that package to import")
+        parser.add_argument(
+            "--layout",
+            metavar="NAME",
+            help=f"journal: as CSV for {', '.join(LAYOUTS)} or a layout of your own",
+        )
         parser.add_argument("-o", "--output", metavar="FILE", type=Path)
         for name, column in _OPTIONS.items():
             reports = [

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from esoapp.models import EventValue, FormerName, GrantTerms, Line, TaxEligibility, Valuation
+from esoapp.models import Entity, EventValue, FormerName, GrantTerms, Line, TaxEligibility, Valuation
 
 _KEY = ("grant", "tranche", "cohort", "date")
 
@@ -24,8 +24,8 @@ def retained_valuations(table: str, as_of: int, valued: int) -> list[int]:
         return _unreplaced(Valuation.objects.filter(withdrawn, corrected), valued, _KEY)
     if table == "event_values":
         return _unreplaced(EventValue.objects.filter(withdrawn), valued, (*_KEY, "terms"))
-    if table == "tax_eligibility":
-        renamed = TaxEligibility.objects.filter(
+    if table in ("tax_eligibility", "entities"):
+        renamed = (Entity if table == "entities" else TaxEligibility).objects.filter(
             withdrawn, withdrawn__in=FormerName.objects.values("recorded")
         )
         return list(renamed.filter(withdrawn__undone_by=None).values_list("id", flat=True))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
+from esoapp.accounting.awards.employers import AssignedAmounts
 from esoapp.accounting.base.arrays import Ints
 from esoapp.accounting.forecast.projection import Costs, CostWindows, Forecast, costs
 from esoapp.accounting.forecast.scenarios import Assumptions, Scenario
@@ -122,10 +123,12 @@ class _Run:
 
     def _nic_by(self, period: PeriodFigures, day: date) -> Ints:
         scenario = Scenario(period.closing.book, self._assumed)
-        provision, paid, missing_inputs = forecast_nic(scenario, period.closing.lines, day.toordinal())
+        provision, paid, abroad, missing_inputs = forecast_nic(
+            scenario, period.closing.lines, day.toordinal()
+        )
         period.note_missing(missing_inputs)
-        return period.groups.total(provision, day, "nic_provision") + period.groups.total(
-            paid, day, "nic_paid"
+        return period.groups.total(provision, day, "nic_provision", abroad) + period.groups.total(
+            paid, day, "nic_paid", AssignedAmounts()
         )
 
     def _closed_opening(self, period: PeriodFigures) -> tuple[list[Ints], Ints]:

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from esoapp.accounting.awards.assignments import LABELS, assignments
-from esoapp.accounting.base.arrays import Ints, Mask, run_starts, sums
+from esoapp.accounting.awards.employers import AssignedAmounts, employers
+from esoapp.accounting.base.arrays import Ints, Mask, find, run_starts, sums
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.disclosure.movements import NewNames
+from esoapp.accounting.ledger.balances import Balances
+from esoapp.accounting.positions import positions
 from esoapp.accounting.tax.eligibility import eligible_assignments, sole_assignments
 from esoapp.reports.base.definition import Cell, Field, Query
 from esoapp.reports.engine.filters import filters_of
@@ -84,6 +87,7 @@ class Grouping:
         self._parts = np.flatnonzero(chosen[line])
         self._place = (np.cumsum(chosen) - 1)[line[self._parts]]
         self._split = len(self._parts) > len(self.lines)
+        self._movers: Balances | None = None
 
         keys = [labels[group][1][self._parts] for group in query.by]
         order = np.flatnonzero(wanted[self._parts])
@@ -111,12 +115,32 @@ class Grouping:
         begun: Ints = self._begins <= day.toordinal()
         return begun
 
-    def total(self, amounts: Ints, on: date, measure: str = "") -> Ints:
+    def total(self, amounts: Ints, on: date, measure: str = "", apart: AssignedAmounts | None = None) -> Ints:
         """The amounts added up by group. A line whose holder has moved is shared out by service up to that day.
 
-        Name the measure for tax or NIC, which goes only to the entities that are eligible for it.
+        Name the measure for tax or NIC, which goes only to the entities that are eligible for it. The amounts are
+        then that balance, unless `apart` gives further amounts that belong to particular assignments.
         """
-        return self._added(self._shared(amounts, on, measure))
+        if not self._split:
+            return self._added(apart.added_to(amounts) if apart else amounts)
+        if apart is None:
+            apart = self._assigned(amounts, on, measure)
+            amounts = amounts - apart.by_line(len(amounts)) if len(apart.at) else amounts
+        parts = self._shared(amounts, on, measure)
+        if len(apart.at):
+            parts = parts + sums(find(self._parts, apart.assignment), apart.amounts, len(parts))
+        return self._added(parts)
+
+    def _assigned(self, amounts: Ints, on: date, measure: str) -> AssignedAmounts:
+        """The parts of movers' balances that follow one employer's own terms, such as its country's rules."""
+        if not measure or not employers(self._book).differ:
+            return AssignedAmounts()
+        movers = np.flatnonzero(np.bincount(self._place) > 1)
+        if self._movers is None or self._movers.position.state.day != on.toordinal():
+            self._movers = Balances(positions(self._book, on, self.lines[movers]))
+        own = self._movers.assigned(measure)
+        # A line that another version of the book stands in for is nil here.
+        return AssignedAmounts(movers[own.at], own.assignment, own.amounts * (amounts[movers[own.at]] != 0))
 
     def by_line(self, amounts: Ints, on: date) -> Ints:
         """The part of each line's amount that `total` counts."""
@@ -153,8 +177,8 @@ class Groups:
     # The row of each of its groups. None where the rows are its own.
     places: Ints | None
 
-    def total(self, amounts: Ints, on: date, measure: str = "") -> Ints:
-        return self._placed(self.grouping.total(amounts, on, measure))
+    def total(self, amounts: Ints, on: date, measure: str = "", apart: AssignedAmounts | None = None) -> Ints:
+        return self._placed(self.grouping.total(amounts, on, measure, apart))
 
     def count(self, units: Ints, on: date) -> Ints:
         return self._placed(self.grouping.count(units, on))

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from esoapp.accounting.awards.employers import employers
 from esoapp.accounting.base.arrays import NOTHING, Ints
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.disclosure.movements import NewNames
@@ -62,14 +63,18 @@ class Snapshot:
         On a cash-settled award, what was booked above the calculated cost was credited to the liability.
         """
         balances = self.balances(day)
-        if measure not in ("cumulative", "liability"):
+        if measure not in ("cumulative", "liability", "parent_liability"):
+            return balances[measure]
+        if measure == "parent_liability" and not employers(self.book).parent_pays.any():
             return balances[measure]
         calculated = balances.position
         above = (
             allocate_opening_balances(positions(self.book, day))[self.grouping.lines] - calculated.cumulative
         )
-        if measure == "liability":
+        if measure != "cumulative":
             above *= calculated.state.owed
+        if measure == "parent_liability":
+            above = balances.intragroup.borne_by_parent(above)
         return MeasuredBalance(balances[measure].amounts + above, calculated.missing_inputs)
 
 

@@ -28,6 +28,8 @@ _PURPOSES = {
         "estimate_review",
         "expense_working",
         "tax_working",
+        "tax_abroad_working",
+        "recharge_working",
         "nic_working",
         "translation_working",
         "dividend_working",

@@ -1,19 +1,18 @@
 """The journal's page, which also offers it in each accounting package's layout."""
 
-from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from esoapp.accounting.base.calendar import financial_year, usual_periods
-from esoapp.problems import Refused
+from esoapp.problems import Problem, Refused
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
 from esoapp.reports.definitions.journal.report import JOURNAL, is_narrowed
-from esoapp.reports.ledger_files import LedgerFiles, ledger_files
-from esoapp.reports.ledger_files.packages import LAYOUTS
+from esoapp.reports.ledger_files import LedgerFiles, layout_labels, ledger_files
 from esoapp.reports.writers.captions import file_name
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.links import query_parameter
@@ -26,21 +25,28 @@ from esoapp.web.reports.views import figures_context
 def journal(request: HttpRequest) -> HttpResponseBase:
     """The journal's page. With `layout` in its address this is a file, or an archive of them."""
     layout, today, year_end = query_parameter(request, "layout"), timezone.localdate(), company().year_end
-    if layout and layout not in LAYOUTS:
+    labels = layout_labels(Query())
+    if layout and layout not in labels:
         raise Http404
     form = ReportForm(request, JOURNAL, financial_year(today, year_end))
+    problems: list[Problem] = []
     if layout and form.is_valid():
-        # The page that follows meets the same refusal, and shows it.
-        with suppress(Refused):
+        try:
             query = form.query()
             return _download(ledger_files(layout, query), query)
+        except Refused as refusal:
+            problems = list(refusal.problems)
 
     def shown(query: Query) -> dict[str, Any]:
+        if problems:
+            raise Refused(problems)
         context, address = figures_context(request, JOURNAL.name, query), report_link(JOURNAL.name, query)
         context["stated"] = form.stated()
         if is_narrowed(query):
             return context
-        layouts = [(f"For {each.label}", f"{address}&layout={name}") for name, each in LAYOUTS.items()]
+        layouts = [
+            (f"For {label}", f"{address}&{urlencode({'layout': name})}") for name, label in labels.items()
+        ]
         return context | {"downloads": [*context["downloads"], *layouts]}
 
     page = respond(request, JOURNAL, form, usual_periods(today, year_end), shown)
@@ -54,7 +60,7 @@ def _download(found: LedgerFiles, query: Query) -> HttpResponse:
     if len(found.files) > 1:
         name, content, media_type = file_name(found.stem, ".zip", query), found.archive(), "application/zip"
     else:
-        ((name, content),), media_type = found.files.items(), "text/csv; charset=utf-8"
+        ((name, content),), media_type = found.files.items(), f"text/csv; charset={found.charset}"
         name = file_name(name.removesuffix(".csv"), ".csv", query)
     return HttpResponse(
         content, media_type, headers={"Content-Disposition": content_disposition_header(True, name)}

@@ -8,6 +8,7 @@ from typing import IO, Any
 from esoapp.exports.pack.scope import PackScope
 from esoapp.exports.pack.workbook.company_sheets import company_sheets
 from esoapp.exports.pack.workbook.dividends import DividendTable, dividend_layout
+from esoapp.exports.pack.workbook.group_sheets import group_sheets
 from esoapp.exports.pack.workbook.layouts import expense_layout, tax_layout
 from esoapp.exports.pack.workbook.served import ServiceDates
 from esoapp.exports.pack.workbook.sheets import LINES_ON_A_SHEET, LineSheets, WrittenColumns
@@ -73,7 +74,7 @@ def write_workbook(
             ties += _write_dividends(workbook, scope, lines_on_a_sheet)
         except Refused:
             missing.append("THE DIVIDEND SHEETS COULD NOT BE MADE. The pack's README.txt says why.")
-        for name, write_sheets in company_sheets(scope).items():
+        for name, write_sheets in (company_sheets(scope) | group_sheets(scope)).items():
             try:
                 ties += write_sheets(workbook, scope)
             except Refused:

@@ -25,10 +25,11 @@ from esoapp.accounting.forecast.planned import (
 )
 from esoapp.accounting.forecast.projection import costs
 from esoapp.accounting.positions import positions
+from esoapp.accounting.tax.country_rules import planned_social_rate
 from esoapp.accounting.tax.nic import employer_rate
 from esoapp.closing.closes import closed_until
 from esoapp.messages import Message
-from esoapp.models import Entity, GrantTerms, PlannedGrant
+from esoapp.models import GrantTerms, PlannedGrant
 from esoapp.naming import grants_named
 from esoapp.problems import Refused
 from esoapp.register.loading import load_book
@@ -176,15 +177,15 @@ def _tranches(row: PlannedGrant, start: date) -> Iterator[PlannedTranche]:
 
 
 def _nic_costs(tranches: Sequence[PlannedTranche], query: Query) -> list[int]:
-    """The NIC on each tranche, at the rate for its vest date. An entity abroad bears none."""
+    """The NIC on each tranche, at the rate for its vest date. An entity abroad bears its country's."""
     if not tranches:
         return []
     due = np.array([each.vest.toordinal() for each in tranches])
-    rate, unrated = employer_rate(load_book(as_of=query.change, grants=set()), due)
-    abroad = set(Entity.objects.known_at(query.change).exclude(country="GB").values_list("entity", flat=True))
-    borne = np.array(
-        [0 if each.row.free_of_nic or each.row.entity in abroad else each.cost for each in tranches]
-    )
+    book = load_book(as_of=query.change, grants=set())
+    rate, unrated = employer_rate(book, due)
+    abroad, social_rate = planned_social_rate(book, [each.row.entity for each in tranches], due)
+    rate, unrated = social_rate.where(abroad, rate), unrated & ~abroad
+    borne = np.array([0 if each.row.free_of_nic else each.cost for each in tranches])
     if (unrated & (borne > 0)).any():
         raise Refused(
             Message(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from esoapp.accounting.base.arrays import Ints, compact
+from esoapp.accounting.base.arrays import Ints, compact, run_starts, sums
 from esoapp.accounting.currencies.minor_units import in_hundredths
 from esoapp.accounting.ledger.accounts import AccountPurpose
 from esoapp.accounting.ledger.journal_rules import POSTED_MEASURES, Leg, legs
@@ -18,9 +18,10 @@ from esoapp.accounting.ledger.reserves import new_issues
 from esoapp.accounting.own_shares.entries import difference, own_share_legs
 from esoapp.accounting.own_shares.pools import uncovered_deliveries
 from esoapp.accounting.tax.settlement_warnings import PriceUse
+from esoapp.closing.closed_periods import closed_periods
 from esoapp.messages import Message
 from esoapp.problems import Refused
-from esoapp.register.store.chart_of_accounts import ChartOfAccounts, was_ever_parent
+from esoapp.register.store.chart_of_accounts import ChartOfAccounts, has_accounts_by_plan, was_ever_parent
 from esoapp.register.store.company import company
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Query
@@ -82,6 +83,8 @@ class Posting(NamedTuple):
     employer: str | None = None
     # For own shares, which belong to the company and so are in no grant's or holder's group.
     of_company: bool = False
+    # Only where the plan chose the account.
+    plan: str | None = None
     # In a translated journal: the currency of the books that it is in, its decimal places and the rate.
     currency: str = ""
     places: int = 2
@@ -124,15 +127,45 @@ class _Period:
             )
             self._legs = self._translated.legs
             self._company_legs = self._translated.company_legs if self.has_own_shares else {}
-            return
-        corrected = cache(lambda measure: compact(period.corrected(measure)))
-        self._legs = legs(cache(lambda name: compact(period.moved(name) - corrected(name))), subsidiary)
-        for leg, amounts in legs(corrected, subsidiary).items() if period.upgrades else ():
-            self._legs[replace(leg, description=leg.description + CORRECTED)] = amounts
+        else:
+            corrected = cache(lambda measure: compact(period.corrected(measure)))
+            self._legs = legs(cache(lambda name: compact(period.moved(name) - corrected(name))), subsidiary)
+            for leg, amounts in legs(corrected, subsidiary).items() if period.upgrades else ():
+                self._legs[replace(leg, description=leg.description + CORRECTED)] = amounts
+        # Where plans are added together: the legs as they were, and each group's first row in them.
+        self._unmerged: tuple[dict[Leg, Ints], Ints] | None = None
+        if "plan" in worked.by:
+            self._split_by_plan(worked.by.index("plan"), shown="plan" in query.by)
+
+    def _split_by_plan(self, place: int, *, shown: bool) -> None:
+        """Gives a plan's own account a leg. Plans that were not asked for are then added together again."""
+        plans, split = self._names[place], {}
+        for leg, amounts in self._legs.items():
+            own = self._chart.plans(leg.purpose)
+            split[leg] = amounts * ~np.isin(plans, np.array(own, object))
+            split |= {replace(leg, plan=plan): amounts * (plans == plan) for plan in own}
+        if not shown:
+            # The plan is the last group, so rows that differ only in it are together.
+            first = run_starts(np.zeros(self._groups), *self._names[:place])
+            self._unmerged = split, np.append(np.flatnonzero(first), self._groups)
+            self._names, self._groups = [names[first] for names in self._names[:place]], int(first.sum())
+            split = {leg: sums(np.cumsum(first) - 1, each, self._groups) for leg, each in split.items()}
+        self._legs = {leg: amounts for leg, amounts in split.items() if amounts.any()}
+
+    def _rate(self, leg: Leg, group: int) -> Decimal | None:
+        """A line that adds up plans has a rate only if they all have the same."""
+        assert self._translated
+        if self._unmerged is None or group < 0:
+            return self._translated.rate(leg, group)
+        amounts, first = self._unmerged
+        rates = {
+            self._translated.rate(leg, row) for row in range(*first[group : group + 2]) if amounts[leg][row]
+        }
+        return rates.pop() if len(rates) == 1 else None
 
     def _in_currency(self, posting: Posting, leg: Leg, group: int) -> Posting:
         assert self._translated
-        currency, rate = self._translated.currency_of(posting.entity or ""), self._translated.rate(leg, group)
+        currency, rate = self._translated.currency_of(posting.entity or ""), self._rate(leg, group)
         places = self._translated.places(currency)
         return posting._replace(
             amount=in_hundredths(posting.amount), currency=currency, places=places, rate=rate
@@ -169,9 +202,18 @@ class _Period:
             # Each entry is read debits first.
             for *_, leg, amount in sorted(lines, key=itemgetter(0, 1)):
                 description = f"{leg.description}: {subsidiary}" if subsidiary else leg.description
-                where = account(leg.purpose, entity)
+                where = account(leg.purpose, entity, leg.plan)
                 posting = Posting(
-                    self._start, self._end, groups, entity, description, leg.purpose, where, amount, employer
+                    self._start,
+                    self._end,
+                    groups,
+                    entity,
+                    description,
+                    leg.purpose,
+                    where,
+                    amount,
+                    employer,
+                    plan=leg.plan,
                 )
                 yield self._in_currency(posting, leg, group) if self._translated else posting
 
@@ -208,8 +250,9 @@ class _Period:
             entities = {""}
             if self._place is not None and not leg.for_subsidiary:
                 entities = set(self._names[self._place][amounts != 0])
-            if not all(self._chart.is_stated(leg.purpose, entity or self._parent) for entity in entities):
-                since = (self._latest_chart.is_stated(leg.purpose, each or self._parent) for each in entities)
+            places = [(leg.purpose, entity or self._parent, leg.plan) for entity in entities]
+            if not all(self._chart.is_stated(*place) for place in places):
+                since = (self._latest_chart.is_stated(*place) for place in places)
                 yield self._chart.account(leg.purpose).name, all(since)
         for purpose in {leg.purpose for leg in self._company_legs}:
             if not self._chart.is_stated(purpose, self._parent):
@@ -236,6 +279,8 @@ def journal(query: Query) -> Journal:
     """The consolidated journal, or each entity's own where the query is by entity or for one (IFRS 2.43A-D)."""
     query = narrowed(query)
     worked = _with_entities(query)
+    if "plan" not in worked.by and _has_accounts_by_plan(query):
+        worked = replace(worked, by=(*worked.by, "plan"))
     asked = currency_asked(worked)
     translator = Translator(worked, asked, partial(journal_items, worked)) if asked else None
     periods = PeriodResults(worked, partial(_Period, query, worked, translator))
@@ -257,6 +302,14 @@ def journal(query: Query) -> Journal:
         translator.currencies.update(posting.currency for postings in periods for posting in postings)
         warnings += translator.warnings
     return Journal(query, name, tuple(dict.fromkeys(warnings)), periods, translator)
+
+
+def _has_accounts_by_plan(query: Query) -> bool:
+    """An account that is entered later leaves a closed journal to be calculated just as it was."""
+    if not has_accounts_by_plan(latest_known(query)):
+        return False
+    last = next(each for each in closed_periods(query.change) if each.until >= (query.end or date.min))
+    return has_accounts_by_plan(labels_as_of(query, last.version.as_of))
 
 
 def _with_entities(query: Query) -> Query:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from esoapp.accounting.ledger.accounts import DEFAULT_ACCOUNTS
-from esoapp.accounting.ledger.journal_rules import ENTRIES, RECHARGES
+from esoapp.accounting.ledger.journal_rules import ENTRIES, INTRAGROUP
 from esoapp.accounting.own_shares.entries import OWN_SHARE_ENTRIES
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
@@ -110,7 +110,7 @@ class JournalRows:
 
 def _check_entry(description: str) -> None:
     """A slip must not pass for an empty journal. A subsidiary's name follows the colon."""
-    known = dict.fromkeys(entry.description for entry in (*ENTRIES, *RECHARGES, *OWN_SHARE_ENTRIES))
+    known = dict.fromkeys(entry.description for entry in (*ENTRIES, *INTRAGROUP, *OWN_SHARE_ENTRIES))
     if description.partition(": ")[0].removesuffix(CORRECTED) not in (*known, EXCHANGE):
         raise Refused(
             [

@@ -8,7 +8,7 @@ from typing import Any
 
 from esoapp.accounting.base.arrays import Ints, Mask
 from esoapp.accounting.currencies.components import RETRANSLATED, components_of
-from esoapp.accounting.ledger.journal_rules import ENTRIES, POSTED_MEASURES, RECHARGES, Leg, legs
+from esoapp.accounting.ledger.journal_rules import ENTRIES, INTRAGROUP, POSTED_MEASURES, Leg, legs
 from esoapp.accounting.own_shares.entries import OWN_SHARE_ENTRIES, difference, entry_amounts, entry_legs
 from esoapp.reports.base.definition import Query
 from esoapp.reports.engine.period_figures import PeriodFigures
@@ -94,7 +94,7 @@ def _rate(figures: TranslatedPeriod, description: str) -> Any:
         return figures.rate(Timing.CLOSING, *RETRANSLATED)
     plain = description.removesuffix(CORRECTED)
     names = [
-        name for rule in (*ENTRIES, *RECHARGES) if rule.description == plain for name in components_of(rule)
+        name for rule in (*ENTRIES, *INTRAGROUP) if rule.description == plain for name in components_of(rule)
     ]
     pairs = zip(_OWN_SHARE_ITEMS, OWN_SHARE_ENTRIES, strict=True)
     names += [item.name for item, rule in pairs if rule.description == plain]

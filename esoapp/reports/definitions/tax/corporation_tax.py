@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from esoapp.accounting.base.arrays import Ints
+from esoapp.accounting.ledger.group_warnings import entity_warnings, group_warnings
 from esoapp.accounting.tax.corporation_tax import Relief, relief, rerated_relief
 from esoapp.accounting.tax.settlement_warnings import PriceUse, assumed_sip_values
 from esoapp.accounting.warnings import BookWarning, stale_price
+from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.expense import expense_warnings
 from esoapp.reports.engine.corrections import corrected_fields
@@ -51,7 +53,13 @@ def tax_warnings(
     found = expense_warnings(query, period, uses)
     if period.balances.deferred_tax.priced.any():
         found += stale_price(period.closing.book, period.end.toordinal())
-    return [*found, *sip_warnings(period)]
+    return [*found, *sip_warnings(period), *employer_warnings(period)]
+
+
+def employer_warnings(period: PeriodFigures) -> list[BookWarning]:
+    """The warnings about entities abroad and recharges. Those about the list of entities are the whole company's."""
+    found = list(group_warnings(period.balances, period.eve.toordinal()))
+    return found if is_limited() else [*found, *entity_warnings(period.closing.book)]
 
 
 def sip_warnings(period: PeriodFigures) -> list[BookWarning]:
@@ -72,7 +80,8 @@ def rate_change_on_relief(period: PeriodFigures) -> tuple[Ints, Ints]:
     )
 
 
-def _flows(moved: Callable[[str], Ints]) -> dict[str, Ints]:
+def tax_flows(moved: Callable[[str], Ints]) -> dict[str, Ints]:
+    """The tax in profit and in equity, by column, from the movements in the balances."""
     deferred, current = moved("asset_in_equity"), moved("current_tax_in_equity")
     amounts = moved("asset") - deferred, deferred, moved("current_tax") - current, current
     return dict(zip(_FLOWS, amounts, strict=True))
@@ -84,7 +93,7 @@ def tax_columns(period: PeriodFigures) -> dict[str, Ints]:
     return {
         "future_deduction": period.after("future_deduction"),
         "deferred_tax_asset": period.after("asset"),
-        **_flows(period.moved),
+        **tax_flows(period.moved),
         "unrecognised_asset": period.after("unrecognised_asset"),
     }
 
@@ -101,7 +110,7 @@ def tax_columns_with_terms(period: PeriodFigures) -> dict[str, Ints]:
 
 
 def _figures(query: Query, period: PeriodFigures) -> Figures:
-    columns = [*tax_columns(period).values(), *_flows(period.corrected).values()]
+    columns = [*tax_columns(period).values(), *tax_flows(period.corrected).values()]
     return Figures(columns, tax_warnings(query, period))
 
 

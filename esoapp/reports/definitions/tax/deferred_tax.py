@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from esoapp.accounting.base.arrays import Ints
 from esoapp.accounting.base.corrections import Correction
+from esoapp.accounting.tax.abroad import revalued_abroad
 from esoapp.accounting.tax.roll_forward import Revaluation, nic_revaluation, revaluation
 from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
@@ -57,10 +58,20 @@ LEDGER_NOTES = (f"{_BASIS} The movement is what the journal posts to the deferre
 
 
 def _roll_forward(period: PeriodFigures, measure: str, known: Ints, why: Revaluation) -> dict[str, Ints]:
-    """The columns that any asset has. `known` is each line's opening asset, as known at the end of the period."""
+    """The columns that any asset has. `known` is each line's opening UK asset, as known at the end of the period."""
+    was, tax = period.opening_balances, period.balances.deferred_tax
+    period.note_missing([missing for each in was.accrued_abroad for missing in each.missing_inputs])
+    rerated, in_equity, reassessed = revalued_abroad(
+        was.accrued_abroad, period.closing, tax, on_social=measure != "asset"
+    )
     known, rate_change, recognition, rate_in_equity = (
-        period.groups.total(amounts, period.eve, measure)
-        for amounts in (known, why.rate_change, why.recognition, why.rate_change_in_equity)
+        period.groups.total(in_uk, period.eve, measure, abroad)
+        for in_uk, abroad in (
+            (known, was.assigned(measure)),
+            (why.rate_change, rerated),
+            (why.recognition, reassessed),
+            (why.rate_change_in_equity, in_equity),
+        )
     )
     opening, closing = period.before(measure), period.after(measure)
     at_every_close = Correction.DEFERRED_TAX_ROLL_FORWARD in period.closing.book.register.corrections

@@ -5,6 +5,7 @@ from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.accounting.warnings import BookWarning, stale_price
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.expense import expense_warnings
+from esoapp.reports.definitions.tax.corporation_tax import employer_warnings
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
@@ -31,7 +32,7 @@ def nic_warnings(query: Query, period: PeriodFigures, uses: PriceUse = PriceUse.
     found = expense_warnings(query, period, uses)
     if period.balances.nic.priced.any():
         found += stale_price(period.closing.book, period.end.toordinal())
-    return found
+    return [*found, *employer_warnings(period)]
 
 
 def nic_columns(period: PeriodFigures) -> dict[str, Ints]:

@@ -50,6 +50,14 @@ _DIVIDEND_CASH = Field(
     "Earned so far, and bearing NIC, on an equity-settled award.",
 )
 _DIVIDEND_CASH_NOTE = "The provision also has the dividend equivalents in cash x NIC rate."
+_ABROAD = (
+    Field("provision_abroad", Cell.MONEY, "Provision abroad", total=Total.CLOSING),
+    Field("asset_abroad", Cell.MONEY, "Deferred tax asset abroad", total=Total.CLOSING),
+)
+_ABROAD_MEASURES = {"provision_abroad": "nic_provision", "asset_abroad": "nic_tax_asset"}
+_ABROAD_NOTE = (
+    "The provision and the asset also have their parts abroad, whose terms are in the Tax abroad working."
+)
 NOTES = (
     "Provision = (taxable gain x units x market performance x served + liability) x NIC rate. "
     "Deferred tax asset = provision x tax rate x recognised. Round each to the penny. "
@@ -63,6 +71,10 @@ def _amounts(period: PeriodFigures) -> dict[str, Any]:
     return columns | {
         "opening_provision": period.before("nic_provision"),
         "earnings": period.moved("nic_earnings"),
+        **{
+            name: LineRows(period).placed(period.balances.abroad(measure))
+            for name, measure in _ABROAD_MEASURES.items()
+        },
     }
 
 
@@ -94,14 +106,15 @@ def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[A
 
 def _build(query: Query) -> Report:
     query = by_line(query)
-    snapshots, warnings, shared, in_cash = SnapshotCache(query), [], False, False
+    snapshots, warnings, shared, in_cash, abroad = SnapshotCache(query), [], False, False, False
     for period in checked_periods(query, snapshots):
         _amounts(period)
+        abroad |= any(map(len, period.balances.accrued_abroad))
         shared |= period.balances.nic.eligible.partial
         in_cash |= bool(np.any(period.balances.nic.dividend_cash.approx))
         warnings += [warning.text for warning in nic_warnings(query, period)]
-    fields = (*FIELDS, *[_ELIGIBLE] * shared, *[_DIVIDEND_CASH] * in_cash)
-    notes = (*NOTES, *[_ELIGIBLE_NOTE] * shared, *[_DIVIDEND_CASH_NOTE] * in_cash)
+    fields = (*FIELDS, *[_ELIGIBLE] * shared, *[_DIVIDEND_CASH] * in_cash, *_ABROAD * abroad)
+    notes = (*NOTES, *[_ELIGIBLE_NOTE] * shared, *[_DIVIDEND_CASH_NOTE] * in_cash, *[_ABROAD_NOTE] * abroad)
     rows = LazyRows(
         lambda: (row for period in period_figures(query, snapshots) for row in _rows(period, fields))
     )

@@ -45,6 +45,13 @@ SIP_DEDUCTION = Field(
     "The value of the shares awarded when the trustees acquired them, less what was paid (CTA 2009 s994-995).",
     Total.FLOW,
 )
+DEDUCTION_ABROAD = Field(
+    "deduction_abroad",
+    Cell.MONEY,
+    "Deduction abroad",
+    "Under the entity's country rule. The tax includes it.",
+    Total.FLOW,
+)
 GENERAL_DEDUCTION_FIELDS = tuple(
     Field(name, Cell.MONEY, label, help, Total.FLOW)
     for name, label, help in (
@@ -81,13 +88,14 @@ NOTES = (
 
 
 def _figures(query: Query, period: PeriodFigures) -> Figures:
-    period.open_with(*_MEASURES.values(), "sip_deduction", *_GENERAL, *EQUITY_SETTLED)
+    period.open_with(*_MEASURES.values(), "sip_deduction", "deduction_abroad", *_GENERAL, *EQUITY_SETTLED)
     book = period.closing.book
     in_period = general_deduction(book, period.closing.lines, period.eve.toordinal(), period.end.toordinal())
     columns = (
         *map(period.moved, _MEASURES.values()),
         amount_of(EQUITY_SETTLED, period.moved),
         period.moved("sip_deduction"),
+        period.moved("deduction_abroad"),
         *map(period.moved, _GENERAL),
         period.groups.total(in_period.expense_in_period, period.end, "expense_of_taxed_units"),
         *map(period.corrected, (*_MEASURES.values(), *_GENERAL)),
@@ -106,6 +114,7 @@ def _build(query: Query) -> Report:
     by = query.by if "entity" in query.by else ("entity", *query.by)
     optional: tuple[Field | tuple[Field, ...], ...] = (
         SIP_DEDUCTION,
+        DEDUCTION_ABROAD,
         GENERAL_DEDUCTION_FIELDS,
         *corrected_fields((*FIELDS, *GENERAL_DEDUCTION_FIELDS), *_MEASURES, *_GENERAL),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from esoapp.accounting.base.exact import ONE, ZERO, Exact
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, Relief
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
+from esoapp.reports.definitions.tax.abroad_working import movement_abroad
 from esoapp.reports.definitions.tax.corporation_tax import FIELDS as TAX_FIELDS
 from esoapp.reports.definitions.tax.corporation_tax import (
     rate_change_on_relief,
     relief_in_period,
     tax_columns,
     tax_columns_with_terms,
+    tax_flows,
     tax_warnings,
 )
 from esoapp.reports.engine.lazy_rows import LazyRows, checked_periods
@@ -108,7 +111,8 @@ _FURTHER_NOTES = {
     "liability. Their relief comes on the grant date (CTA 2009 s994), and all of it is in profit.",
     _WITHHELD_COST: "The exercise price of the shares withheld comes off relief gain x relief units, down to nil.",
 }
-PRIOR_PERIOD, RATE_CHANGE = "prior_period", "rate_change"
+PRIOR_PERIOD, RATE_CHANGE, ABROAD = "prior_period", "rate_change", "abroad"
+_ABROAD_NOTE = "An abroad row has the line's tax outside the UK, whose terms are in the Tax abroad working."
 NOTES = (
     "Gain = max(share price - exercise price, 0) x units x market performance x served. "
     "Asset = (gain + liability) x rate x recognised. "
@@ -180,7 +184,11 @@ def _relief(relief: Relief, rows: Ints, count: int) -> dict[str, Cells]:
 
 def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[Any]]:
     opening = _balance("opening_", period.opening, period.opening_balances.deferred_tax)
-    was, was_in_equity = (period.opening_balances[name].amounts for name in ("asset", "asset_in_equity"))
+    was, was_in_equity = (
+        period.opening_balances.deferred_tax.asset,
+        period.opening_balances.deferred_tax.in_equity,
+    )
+    abroad = _abroad(period)
     # This drops the rest of the opening day's working.
     reported = tax_columns(period)
     lines, count, settled = LineRows(period), len(period.closing), relief_in_period(period)
@@ -218,11 +226,21 @@ def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[A
     yield from _adjustments(
         lines, fields, RATE_CHANGE, {name: lines.placed(changes.get(name, 0 * rerated)) for name in worked}
     )
+    yield from _adjustments(
+        lines, fields, ABROAD, {name: lines.placed(each) for name, each in abroad.items()}
+    )
     late = {
-        name: reported[name] - lines.placed(amounts + changes.get(name, 0))
+        name: reported[name] - lines.placed(amounts + changes.get(name, 0) + abroad[name])
         for name, amounts in worked.items()
     }
     yield from _adjustments(lines, fields, PRIOR_PERIOD, late)
+
+
+def _abroad(period: PeriodFigures) -> dict[str, Ints]:
+    """Each line's tax outside the UK, whose terms are in a working of their own."""
+    balances = {name: period.balances.abroad(name) for name in ("asset", "asset_in_equity")}
+    opening = {f"opening_{name}": period.opening_balances.abroad(name) for name in balances}
+    return balances | opening | tax_flows(partial(movement_abroad, period))
 
 
 def _adjustments(
@@ -255,8 +273,10 @@ def _build(query: Query) -> Report:
     query = by_line(query)
     snapshots, warnings = SnapshotCache(query), []
     used: set[tuple[Field, ...]] = set()
+    abroad = False
     for period in checked_periods(query, snapshots):
         used.update(_further_terms(period))
+        abroad |= any(map(len, period.balances.accrued_abroad))
         tax_columns_with_terms(period)
         warnings += [warning.text for warning in tax_warnings(query, period)]
     further = {terms: note for terms, note in _FURTHER_NOTES.items() if terms in used}
@@ -265,7 +285,11 @@ def _build(query: Query) -> Report:
         lambda: (row for period in period_figures(query, snapshots) for row in _rows(period, fields))
     )
     return Report(
-        TAX_WORKING.title, (*LINE, *fields), rows, tuple(dict.fromkeys(warnings)), (*NOTES, *further.values())
+        TAX_WORKING.title,
+        (*LINE, *fields),
+        rows,
+        tuple(dict.fromkeys(warnings)),
+        (*NOTES, *further.values(), *[_ABROAD_NOTE] * abroad),
     )
 
 

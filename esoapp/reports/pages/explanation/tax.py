@@ -6,12 +6,14 @@ from esoapp.accounting.base.exact import Exact
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, Relief
 from esoapp.reports.base.definition import Cell
+from esoapp.reports.definitions.tax.abroad_working import movement_abroad
 from esoapp.reports.definitions.tax.corporation_tax import (
     rate_change_on_relief,
     relief_in_period,
     tax_columns_with_terms,
 )
 from esoapp.reports.engine.period_figures import PeriodFigures
+from esoapp.reports.pages.explanation.abroad import abroad_sections
 from esoapp.reports.pages.explanation.reasons import why_expected
 from esoapp.reports.pages.explanation.sip import sip_difference, sip_relief, withdrawal_sections
 from esoapp.reports.pages.explanation.steps import EQUALS, MINUS, TIMES, Section, Step
@@ -29,19 +31,24 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
         yield Section(*_DEFERRED, (Step("", "Cannot be calculated yet", Cell.MONEY, None, why),))
         return
     now, settled = period.balances.deferred_tax, relief_in_period(period)
-    before, in_equity_before = only(period.before("asset")), only(period.before("asset_in_equity"))
+    before, in_equity_before = (
+        only(period.before(name) - period.opening_balances.abroad(name))
+        for name in ("asset", "asset_in_equity")
+    )
+    abroad = list(abroad_sections(period))
     rate, sip = _rate(now), position.state.of(position.book.lines.sip)[0]
     asset, in_equity = only(now.asset), only(now.in_equity)
-    yield Section(
-        *_DEFERRED,
-        (
-            *(sip_difference if sip else _deduction)(position, now),
-            *rate,
-            Step(EQUALS, "Deferred tax asset", Cell.MONEY, asset),
-            Step(MINUS, "Asset before", Cell.MONEY, before, f"At {day(period.opening.state.day)}."),
-            Step(EQUALS, "Movement", Cell.MONEY, asset - before, "A credit is positive."),
-        ),
-    )
+    if asset or before or now.earns_relief[0] or not abroad:
+        yield Section(
+            *_DEFERRED,
+            (
+                *(sip_difference if sip else _deduction)(position, now),
+                *rate,
+                Step(EQUALS, "Deferred tax asset", Cell.MONEY, asset),
+                Step(MINUS, "Asset before", Cell.MONEY, before, f"At {day(period.opening.state.day)}."),
+                Step(EQUALS, "Movement", Cell.MONEY, asset - before, "A credit is positive."),
+            ),
+        )
     if in_equity or in_equity_before:
         why = "The future deduction, less the cumulative expense of the units that earn it, never below nil."
         steps: tuple[Step, ...] = (
@@ -61,6 +68,7 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
     for row in range(len(settled.day)):
         yield sip_relief(position, settled, row) if sip else _current(settled, row)
     yield from withdrawal_sections(period)
+    yield from abroad
     current = only(reported["current_tax_in_profit"] + reported["current_tax_in_equity"])
     rerated, rerated_in_equity = map(only, rate_change_on_relief(period))
     if rerated or rerated_in_equity:
@@ -71,7 +79,7 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
             Step(EQUALS, "In profit", Cell.MONEY, rerated - rerated_in_equity),
         )
         yield Section("Relief at a new rate", "IAS 12.46", steps)
-    if late := current - int(settled.tax.sum()) - rerated:
+    if late := current - int(settled.tax.sum()) - rerated - only(movement_abroad(period, "current_tax")):
         why = "The effect of post-close adjustments and corrected calculations on relief before this period."
         yield Section(
             "Relief for closed periods", "IAS 12.80(b)", (Step("", "Current tax", Cell.MONEY, late, why),)
