@@ -75,17 +75,23 @@ class Exits:
         lines, classes = self._lines, self._register["share_classes"]
         prices = np.array(lookup(self.facts["share_price"], self.row), np.int64)
         market = Market(self._register["prices"], self._register["splits"])
+        issued = self._register["shares_in_issue"]
         for place in np.flatnonzero(~of_ordinary_shares(classes)).tolist():
             own = lines.says("share_class", classes.label("share_class", place))
+            counted = issued.says("share_class", classes.label("share_class", place))
             for row in np.unique(self.row[own & (self.row != BLANK)]).tolist():
-                size = market.nominal_value(Decimal(1), int(self.facts["date"][row])).fraction(0) / 100
+                day = int(self.facts["date"][row])
+                now, then = (
+                    market.nominal_value(Decimal(1), each).fraction(0)
+                    for each in (day, int(issued["date"][counted].min(initial=day)))
+                )
                 price = int(self.facts["share_price"][row])
-                prices[own & (self.row == row)] = _class_price(classes, place, price, size)
+                prices[own & (self.row == row)] = _class_price(classes, place, price, now / then)
         return prices
 
 
 def _class_price(classes: ColumnTable, place: int, price: int, size: Fraction) -> int:
-    """In millionths, with every preference met. `size` is that of a share of the day, beside one before any split."""
+    """In millionths, with every preference met. `size` is that of a share of the day, beside one when first issued."""
     preference, hurdle, cap = (
         max(int(classes[name][place]), 0) * size for name in ("preference", "hurdle", "cap")
     )
