@@ -15,6 +15,7 @@ from esoapp.reports.definitions.dilution import DILUTION
 from esoapp.reports.definitions.disclosure import DISCLOSURE
 from esoapp.reports.definitions.dividends import DIVIDEND_EQUIVALENTS, DIVIDEND_WORKING
 from esoapp.reports.definitions.estimate_review import ESTIMATE_REVIEW
+from esoapp.reports.definitions.exit_proceeds import EXIT_PROCEEDS
 from esoapp.reports.definitions.expense import EXPENSE
 from esoapp.reports.definitions.expense_working import EXPENSE_WORKING
 from esoapp.reports.definitions.forecast import FORECAST
@@ -77,6 +78,7 @@ _DEFINITIONS = [
     HEADROOM_WORKING,
     TRANSLATION_WORKING,
     RATES,
+    EXIT_PROCEEDS,
     VESTING,
     VALUATIONS,
 ]

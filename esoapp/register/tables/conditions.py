@@ -1,7 +1,6 @@
 """The `conditions` table."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 from esoapp import models
@@ -17,7 +16,13 @@ KIND = Column(
     "Kind of condition",
     "A market condition depends on the share price. A non-market one, such as earnings, does not.",
     required=True,
-    choices={"non_market": "Non-market", "market": "Market", "non_vesting": "Non-vesting"},
+    choices={
+        "non_market": "Non-market",
+        "market": "Market",
+        "non_vesting": "Non-vesting",
+        "exit": "Vests only on an exit",
+        "exit_to_exercise": "Can be exercised only on an exit",
+    },
 )
 
 
@@ -146,14 +151,7 @@ CONDITIONS = Table(
     (
         GRANT,
         ANY_TRANCHE,
-        replace(
-            KIND,
-            choices={
-                **KIND.choices,
-                "exit": "Vests only on an exit",
-                "exit_to_exercise": "Can be exercised only on an exit",
-            },
-        ),
+        KIND,
         Column("description", Kind.TEXT, "Description", loaded=False),
         Column("hurdle", Kind.AMOUNT, "Share-price hurdle", "The price that must be reached.", min_value=0),
         Column(

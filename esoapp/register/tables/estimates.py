@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from esoapp import models
+from esoapp.accounting.book.book import KINDS
 from esoapp.messages import Message
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.schema.effects import Checks, Effects, Loading, ValuationUse
@@ -124,7 +125,8 @@ OUTCOMES = Table(
         dated("Known on"),
         GRANT,
         ANY_TRANCHE,
-        KIND,
+        # An exit has no outcome: it is recorded in `exits`.
+        replace(KIND, choices={kind: KIND.choices[kind] for kind in KINDS}),
         replace(
             _share("achieved", "Achieved", "The share of the award that passed the test."), required=True
         ),
