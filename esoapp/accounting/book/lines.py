@@ -58,6 +58,9 @@ class Lines:
         self.share = self.says("instrument", "share")
         self.cash = self.says("settlement", "cash")
         self.sip = self.says("scheme", "sip")
+        self.section_431: Mask = (self.terms["section_431"] == 1)[self.terms_row]
+        # Their only deduction comes on the day that the shares are acquired.
+        self.relieved_at_award: Mask = self.sip | self.section_431
         self.intrinsic = self.says("measure", "intrinsic")
         self.choice = self.terms.given("cash_alternative")[self.terms_row]
 

@@ -124,7 +124,7 @@ def tax_to_withhold(state: AwardState) -> int | None:
         return 0
     book, release = state.book, state.of(release_rows(state.book))
     close, quoted_on = state.market.close(state.day)
-    if close == BLANK:
+    if np.any(close == BLANK):
         return None
     facts, position = book.register["releases"], Positions(state)
     expected, price = DeferredTax(position), state.market.per_base_unit(close, quoted_on)

@@ -9,7 +9,7 @@ import numpy as np
 from esoapp.accounting.awards.employers import AssignedAmounts, employers
 from esoapp.accounting.awards.missing_inputs import MissingLines
 from esoapp.accounting.awards.state import AwardState
-from esoapp.accounting.base.arrays import Ints, compact
+from esoapp.accounting.base.arrays import Ints, Mask, compact
 from esoapp.accounting.disclosure.dividends import DividendEquivalents, accrued_dividends, delivered_dividends
 from esoapp.accounting.ledger.intragroup import PARENT_MEASURES, RECHARGE_MEASURES, Intragroup
 from esoapp.accounting.ledger.reserves import Reserves
@@ -132,9 +132,22 @@ def _of_relief(name: str) -> Callable[[Balances], MeasuredBalance]:
 
 
 def _sip_deduction(of: Balances) -> MeasuredBalance:
-    position = of.position
-    awards = sip_awards(position.book, position.lines, 0, int(position.state.day))
-    return MeasuredBalance(awards.by_line(len(position)), awards.missing_inputs)
+    return _deduction_at_award(of.position, of.position.book.lines.sip)
+
+
+def _part_12_deduction(of: Balances) -> MeasuredBalance:
+    elected = _deduction_at_award(of.position, of.position.book.lines.section_431)
+    return MeasuredBalance(
+        of.reserves.delivered("deduction") + elected.amounts,
+        [*of.reserves.deduction_missing_inputs(), *elected.missing_inputs],
+    )
+
+
+def _deduction_at_award(position: Positions, chosen: Mask) -> MeasuredBalance:
+    rows, amounts = np.flatnonzero(position.state.of(chosen)), np.zeros(len(position), np.int64)
+    awards = sip_awards(position.book, position.lines[rows], 0, int(position.state.day))
+    amounts[rows] = awards.by_line(len(rows))
+    return MeasuredBalance(amounts, awards.missing_inputs)
 
 
 def _of_intragroup(name: str) -> Callable[[Balances], MeasuredBalance]:
@@ -192,9 +205,7 @@ MEASURES: dict[str, Callable[[Balances], MeasuredBalance]] = {
     "reserve_transferred": lambda of: MeasuredBalance(of.reserves.transferred, of.position.missing_inputs),
     **{name: _of_intragroup(name) for name in (*RECHARGE_MEASURES, *PARENT_MEASURES)},
     "deduction_abroad": lambda of: MeasuredBalance(np.zeros(len(of.position), np.int64)),
-    "part_12_deduction": lambda of: MeasuredBalance(
-        of.reserves.delivered("deduction"), of.reserves.deduction_missing_inputs()
-    ),
+    "part_12_deduction": _part_12_deduction,
     "sip_deduction": _sip_deduction,
     "cash_deduction": lambda of: MeasuredBalance(
         of.reserves.laid_out("cash_deduction"), of.position.missing_inputs

@@ -132,7 +132,9 @@ def relief(book: Book, lines: Ints, after: int, until: int, known_on: int | None
     The rates are those known at the end of the period, unless a later day is given.
     """
     settled = _relief_on_settlements(book, lines, after, until, known_on)
-    if not book.lines.sip.any() or not len((awards := sip_awards(book, lines, after, until)).at):
+    if not book.lines.relieved_at_award.any() or not len(
+        (awards := sip_awards(book, lines, after, until)).at
+    ):
         return settled
     return _with_sip_awards(settled, awards, book, lines, known_on or until)
 

@@ -51,8 +51,11 @@ class EligibleShare:
 
 
 def relief_share(state: AwardState) -> EligibleShare:
-    """The share of each row's service that earns UK relief on delivery. SIP shares earn none (CTA 2009 s994(7))."""
-    share, sip = _share(state, _flags(state.book).relief), state.of(state.book.lines.sip)
+    """The share of each row's service that earns UK relief on delivery.
+
+    SIP shares earn none (CTA 2009 s994(7)), and nor do shares under a section 431 election.
+    """
+    share, sip = _share(state, _flags(state.book).relief), state.of(state.book.lines.relieved_at_award)
     return share.where(~sip, _all_or_none(~sip)) if sip.any() else share
 
 
@@ -61,12 +64,12 @@ def sip_relief_share(state: AwardState) -> EligibleShare:
     book, flags, at = state.book, _flags(state.book).relief, state.lines
     if len(flags) > len(book.lines):
         at = assignments(book).on(at, np.minimum(state.of(book.lines.grant_date), state.day))
-    return _all_or_none(flags[at] & state.of(book.lines.sip))
+    return _all_or_none(flags[at] & state.of(book.lines.relieved_at_award))
 
 
 def sole_assignments(book: Book, measure: str, day: int) -> Mask | None:
     """The assignments that take all of their line's balance: the tax on SIP shares stays where they were awarded."""
-    if measure not in RELIEF_MEASURES or not len(lines := np.flatnonzero(book.lines.sip)):
+    if measure not in RELIEF_MEASURES or not len(lines := np.flatnonzero(book.lines.relieved_at_award)):
         return None
     every = assignments(book)
     sole = np.zeros(len(every.line), bool)

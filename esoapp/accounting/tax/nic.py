@@ -25,7 +25,7 @@ from esoapp.accounting.tax.corporation_tax import DeferredTax, corporation_tax
 from esoapp.accounting.tax.eligibility import exit_is_expected, nic_share
 from esoapp.accounting.tax.limits.emi import outstanding_excess, settled_excess
 from esoapp.accounting.tax.rates import Rates, stated_rates
-from esoapp.accounting.tax.sip import sip_withdrawals
+from esoapp.accounting.tax.sip import SipValue, sip_withdrawals
 from esoapp.accounting.tax.statutory.rows import Rate
 from esoapp.accounting.tax.statutory.uk import APPRENTICESHIP_LEVY, EMPLOYER_NIC
 from esoapp.accounting.tax.taxable_gain import TaxableGain, has_died
@@ -178,6 +178,7 @@ def nic_paid(book: Book, lines: Ints, until: int) -> NicPaid:
         _dividend_earnings(book, rows, until),
         _cancellation_earnings(book, lines, until),
         _withdrawal_earnings(book, lines, until),
+        _acquisition_earnings(book, lines, until),
     ):
         state, amount, liable = earned.state, earned.amount, earned.liable
         if not len(state):
@@ -256,3 +257,14 @@ def _withdrawal_earnings(book: Book, lines: Ints, until: int) -> Earnings:
     liable = NicCharge(state, none, each.day, until)
     taxed = book.register["sip_withdrawals"]["taxable_amount"][each.fact] * liable.borne
     return Earnings(state, Exact.of(taxed, MILLIONTHS_IN_A_PENNY) * liable.eligible.share, liable, none, [])
+
+
+def _acquisition_earnings(book: Book, lines: Ints, until: int) -> Earnings:
+    """Under a section 431 election, any discount is earnings when the shares are acquired (ITEPA 2003 s62, s431)."""
+    lines = lines[book.lines.section_431[lines] & (book.lines.grant_date[lines] <= until)]
+    day = book.lines.grant_date[lines]
+    state = AwardState(book, lines, day)
+    liable, value = NicCharge(state, np.zeros(len(lines), bool), day, until), SipValue(state)
+    amount = value.each * Exact.of(book.granted[lines] * liable.charged) * liable.eligible.share
+    missing_inputs = missing_lines(MissingInput.PRICE, value.unpriced & liable.charged, lines, day)
+    return Earnings(state, amount, liable, value.from_close & liable.charged, missing_inputs)

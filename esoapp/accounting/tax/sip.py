@@ -1,4 +1,8 @@
-"""Tax on a share incentive plan, whose only deduction comes when the shares are awarded (CTA 2009 s994-995)."""
+"""Tax on a share incentive plan, whose only deduction comes when the shares are awarded (CTA 2009 s994-995).
+
+Shares acquired under a section 431 election follow the same rules, since only their discount on that day earns
+relief (CTA 2009 s1010-1013).
+"""
 
 from dataclasses import dataclass
 
@@ -24,6 +28,10 @@ class SipValue:
         lines, market = state.book.lines, state.market
         granted, paid = state.of(lines.grant_date), state.of(lines.exercise_price)
         stated = lines.terms["tax_market_value"][state.of(lines.terms_row)]
+        if (elected := state.of(lines.section_431)).any():
+            # The election is to be taxed as if the shares had no restrictions (ITEPA 2003 s431(1)).
+            unrestricted = lines.terms["unrestricted_value"][state.of(lines.terms_row)]
+            stated = np.where(elected & (unrestricted != BLANK), unrestricted, stated)
         stated = np.where((stated == BLANK) & state.of(lines.says("sip_shares", "partnership")), paid, stated)
         self.from_close: Mask = stated == BLANK
         self.day: Ints = np.minimum(granted, state.day)
@@ -47,7 +55,7 @@ class SipDifference:
         self.deducted: Mask = np.zeros(len(state), bool)
         self.each = self.units = self.amount = ZERO
         self.missing_inputs: list[MissingLines] = []
-        if not (sip := state.of(state.book.lines.sip)).any():
+        if not (sip := state.of(state.book.lines.relieved_at_award)).any():
             return
         value, held = SipValue(state), position.units.outstanding * sip_relief_share(state).some
         self.deducted = sip & (state.of(state.book.lines.grant_date) <= state.day)
@@ -79,7 +87,7 @@ class SipAwards:
 
 def sip_awards(book: Book, lines: Ints, after: int, until: int) -> SipAwards:
     """The awards made in a period, in which the whole deduction is allowed (CTA 2009 s994(2))."""
-    at = np.flatnonzero(book.lines.sip[lines])
+    at = np.flatnonzero(book.lines.relieved_at_award[lines])
     day = book.lines.grant_date[lines[at]]
     relieved = sip_relief_share(AwardState(book, lines[at], day)).some
     chosen = relieved & (day > after) & (day <= until)

@@ -112,6 +112,8 @@ class TaxableGain:
         in_full, emi = (state.of(lines.says("scheme", name)) for name in ("unapproved", "emi"))
         in_full = in_full | csop_is_taxed(state, first, last) | past_emi_term(state, first)
         emi = emi & ~in_full
+        # Growth after a section 431 election is not employment income.
+        in_full = in_full & ~state.of(lines.section_431)
         self.gain = gain.where(in_full, ZERO)
         # Where the share price is used, and the day of each other price that is needed and lacking.
         self.priced: Mask = in_full

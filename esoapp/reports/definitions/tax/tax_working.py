@@ -107,7 +107,8 @@ _FURTHER_NOTES = {
     "The relief expense already is.",
     _DELIVERED: "The asset and its part in equity are multiplied by the share delivered.",
     _DIVIDEND_SHARES: "In the gain, the share price is multiplied by 1 + dividend shares.",
-    _SIP: "For SIP shares, asset = SIP value x SIP units x (served - SIP deducted) x rate x recognised, which is a "
+    _SIP: "For SIP shares, and those under a section 431 election, "
+    "asset = SIP value x SIP units x (served - SIP deducted) x rate x recognised, which is a "
     "liability. Their relief comes on the grant date (CTA 2009 s994), and all of it is in profit.",
     _WITHHELD_COST: "The exercise price of the shares withheld comes off relief gain x relief units, down to nil.",
 }
@@ -148,7 +149,7 @@ def _balance(side: str, position: Positions, tax: DeferredTax) -> dict[str, Cell
             )
         },
     }
-    if close == BLANK:
+    if np.all(close == BLANK):
         del exact["share_price"]
     pennies = {
         "liability": position.liability * tax.earns_relief,

@@ -18,6 +18,13 @@ from esoapp.reports.writers.text import decimal
 
 def _source(position: Positions) -> str:
     value = SipValue(position.state)
+    if position.state.of(position.book.lines.section_431)[0]:
+        worth = (
+            f"The share's value of {day(value.quoted_on)}"
+            if value.from_close[0]
+            else "Its value for tax at grant"
+        )
+        return f"{worth}, less the price paid. A section 431 election leaves nothing more to tax."
     if value.from_close[0]:
         return f"The close of {day(value.quoted_on)}, since the trustees' price is not recorded."
     return "Its value when the trustees acquired it, less anything that the holder paid."
@@ -35,7 +42,7 @@ def sip_difference(position: Positions, tax: DeferredTax) -> Iterator[Step]:
     )
     yield Step(TIMES, "Shares still held", Cell.NUMBER, tax.sip.units.fraction(0) / base_units)
     if tax.sip.deducted[0]:
-        why = "All was deducted at the award (CTA 2009 s994), so what is not yet expensed is a liability (IAS 12.15)."
+        why = "All was deducted at the award, so what is not yet expensed is a liability (IAS 12.15)."
         yield Step(TIMES, "Vesting period elapsed, less 100%", Cell.PROPORTION, served - 1, why)
     else:
         yield Step(TIMES, "Vesting period elapsed", Cell.PROPORTION, served, "The award is still to come.")
@@ -60,7 +67,8 @@ def sip_relief(position: Positions, relief: Relief, row: int) -> Section:
         Step(EQUALS, "Current tax", Cell.MONEY, int(relief.tax[row]), "All of it is in profit."),
     )
     bought = position.state.of(position.book.lines.says("sip_shares", "partnership"))[0]
-    return Section(f"Relief on {day(relief.day[row])}", f"CTA 2009 s{995 if bought else 994}", steps)
+    section = 1010 if position.state.of(position.book.lines.section_431)[0] else 995 if bought else 994
+    return Section(f"Relief on {day(relief.day[row])}", f"CTA 2009 s{section}", steps)
 
 
 def withdrawal_sections(period: PeriodFigures) -> Iterator[Section]:

@@ -36,7 +36,7 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
         for name in ("asset", "asset_in_equity")
     )
     abroad = list(abroad_sections(period))
-    rate, sip = _rate(now), position.state.of(position.book.lines.sip)[0]
+    rate, sip = _rate(now), position.state.of(position.book.lines.relieved_at_award)[0]
     asset, in_equity = only(now.asset), only(now.in_equity)
     if asset or before or now.earns_relief[0] or not abroad:
         yield Section(
