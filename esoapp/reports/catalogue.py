@@ -27,6 +27,7 @@ from esoapp.reports.definitions.own_shares.headroom import HEADROOM, HEADROOM_WO
 from esoapp.reports.definitions.own_shares.holdings import OWN_SHARES
 from esoapp.reports.definitions.own_shares.reserves import RESERVES
 from esoapp.reports.definitions.own_shares.working import OWN_SHARES_WORKING
+from esoapp.reports.definitions.share_values import SHARE_VALUES_REPORT
 from esoapp.reports.definitions.tax.abroad_working import ABROAD_WORKING
 from esoapp.reports.definitions.tax.corporation_tax import TAX
 from esoapp.reports.definitions.tax.deferred_tax import DEFERRED_TAX, DEFERRED_TAX_WITH_NIC
@@ -81,6 +82,7 @@ _DEFINITIONS = [
     EXIT_PROCEEDS,
     VESTING,
     VALUATIONS,
+    SHARE_VALUES_REPORT,
 ]
 REPORTS: dict[str, Definition] = {definition.name: definition for definition in _DEFINITIONS}
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from esoapp.accounting.base.calendar import usual_periods
 from esoapp.messages import page_text
-from esoapp.models import Job
+from esoapp.models import Job, Price, ShareValue
 from esoapp.problems import Refused
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.store.company import company
@@ -54,6 +54,7 @@ def values(request: HttpRequest) -> HttpResponse:
         except Refused as refusal:
             form.refuse(refusal.problems)
     context = job_context(request) | needs_context(valuation_needs())
+    context["has_price"] = Price.objects.current().exists() or ShareValue.objects.current().exists()
     return render(request, "grants/values.html", context | {"form": form})
 
 

@@ -22,7 +22,15 @@ _PURPOSES = {
         "reserves",
         "own_shares",
     ),
-    "Awards and planning": ("forecast", "budget", "headroom", "vesting", "exit_proceeds", "valuations"),
+    "Awards and planning": (
+        "forecast",
+        "budget",
+        "headroom",
+        "vesting",
+        "exit_proceeds",
+        "valuations",
+        "share_values",
+    ),
     "For the auditor": (
         "changes",
         "estimate_review",

@@ -21,6 +21,7 @@ UNLINKED = (
     "own_shares_working",
     "headroom",
     "headroom_working",
+    "share_values",
     "estimate_review",
     "disclosure",
     "forecast",
