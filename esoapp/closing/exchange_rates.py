@@ -80,6 +80,10 @@ class ReportedRates:
             self._policies[change] = company(change).policies
         return self._policies[change]
 
+    def policies_on(self, day: date) -> Policies:
+        """The policies that a day is reported with."""
+        return self.policies(self._changes(day)[0])
+
     def currencies(self, day: date) -> dict[str, str]:
         """The currency of each entity that has one, under its name on that day. The parent's is also under ""."""
         named_at = next(each for each in self._periods if each.until >= day).version.as_of

@@ -136,7 +136,7 @@ def test_rates_first_entered_after_a_close_are_fixed_by_the_next():
 @pytest.mark.parametrize(
     ("currency", "code", "words"),
     [
-        ("EUR", "no_exchange_rate", "no EUR exchange rate for January 2023"),
+        ("EUR", "no_exchange_rate", "no EUR exchange rate for 2023-01-01"),
         ("local", "local_needs_entity", "grouped by entity"),
         ("dollars", "not_a_report_currency", "three-letter code"),
     ],

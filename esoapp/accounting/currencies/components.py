@@ -42,6 +42,8 @@ _BALANCE_LABELS = {
     "nic_provision": "employer NIC provision",
     "nic_tax_asset": "deferred tax asset on employer NIC",
 }
+# The components that add up to the expense.
+CHARGES = ("cumulative", "liability", "paid_above_value")
 # These follow the policy `translation`. A transfer out of the reserve leaves at the rate at which its cost went in.
 EQUITY_COST = frozenset({"cumulative", "reserve_transferred", "parent_contribution"})
 # Monetary items, which are carried at the closing rate (IAS 21.23(a), 39(a)), each with its account and side.

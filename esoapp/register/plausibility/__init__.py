@@ -12,6 +12,7 @@ from esoapp.models import Change
 from esoapp.problems import Implausible, Problem
 from esoapp.register.incoming.rows import IncomingRows
 from esoapp.register.plausibility.amounts import AmountChecks
+from esoapp.register.plausibility.exchange_rates import unlikely_rates
 from esoapp.register.plausibility.moves import idle_moves
 from esoapp.register.plausibility.names import NameChecks
 from esoapp.register.plausibility.own_shares import unlikely_totals
@@ -33,6 +34,7 @@ def implausible(
         _proportions(rows),
         _curves(rows),
         unlikely_totals(rows),
+        unlikely_rates(rows),
         AmountChecks(change, rows).warnings(),
         NameChecks(change, rows).warnings(),
     )

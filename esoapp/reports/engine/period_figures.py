@@ -203,18 +203,17 @@ class PeriodFigures:
 
     def moved_among(self, measure: str, chosen: Callable[[Book], Mask]) -> int:
         """`moved`, for those of each book's lines that are chosen."""
-        before, after = (
-            sum(
-                int(
-                    snapshot.grouping.total(
-                        amounts * chosen(snapshot.book)[snapshot.grouping.lines], day, measure
-                    ).sum()
-                )
-                for snapshot, amounts in self._reported(closed_period, day, measure)
-            )
-            for closed_period, day in ((self._first, self.eve), (self._last, self.end))
-        )
-        return after - before
+        return int(self.moved_by_group(measure, chosen).sum())
+
+    def moved_by_group(self, measure: str, chosen: Callable[[Book], Mask]) -> Ints:
+        """`moved_among`, for each group."""
+
+        def total(closed_period: ClosedPeriod, day: date) -> Ints:
+            parts = self._reported(closed_period, day, measure)
+            kept = [(each, amounts * chosen(each.book)[each.grouping.lines]) for each, amounts in parts]
+            return self._added(kept, day, measure)
+
+        return total(self._last, self.end) - total(self._first, self.eve)
 
     @cached_property
     def late(self) -> list[CloseAdjustment]:

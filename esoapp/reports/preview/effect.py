@@ -34,6 +34,7 @@ from esoapp.reports.engine.period_figures import period_figures
 from esoapp.reports.preview.exits import new_exit_proceeds
 from esoapp.reports.preview.own_shares import OwnShareHoldings, comparison_day
 from esoapp.reports.preview.stale_values import StalePreview
+from esoapp.reports.preview.translation import RateComparison, TranslatedEffect
 from esoapp.reports.preview.trial_values import TrialValuation, TrialValue
 from esoapp.valuation.runs.late_liabilities import late_liability_warnings
 from esoapp.valuation.runs.staleness import StaleValue
@@ -84,6 +85,8 @@ class Effect:
     tax: int = 0
     # Without the change and with it.
     own_shares: tuple[OwnShareHoldings, OwnShareHoldings] | None = None
+    # For a change to exchange rates.
+    translated: TranslatedEffect | None = None
     # For an exit that it records, the rows of the exit proceeds report.
     exit_proceeds: Sequence[Sequence[Any]] = ()
 
@@ -153,6 +156,8 @@ def _effect_of(
         held_on = comparison_day(today, whole_book=grants is None)
         held = OwnShareHoldings.of(load_book(), held_on) if held_on else None
         proceeds = new_exit_proceeds() if grants is None else []
+        rates = RateComparison.of_latest_change()
+        at_new_rates = rates.figures() if rates else {}
         again = touched.to_value_again(value_again)
         if after.missing or after.late_liabilities or after.has_unvalued_events or again:
             trial.gather(grants, previous, again)
@@ -210,6 +215,7 @@ def _effect_of(
         tax=after.tax - before.tax,
         own_shares=own_shares,
         exit_proceeds=proceeds,
+        translated=rates and TranslatedEffect(rates, rates.figures(), at_new_rates),
         warnings=[text for text in after.late_liabilities if text not in before.late_liabilities],
     )
 

@@ -1,6 +1,6 @@
 """One period in another currency. Each month's movement is translated and rounded, and the period adds those up."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -24,10 +24,22 @@ from esoapp.reports.translation.option import LOCAL
 _DAY = timedelta(days=1)
 # By what the rate is needed for.
 _MISSING = {
-    "average": "There is no {currency} exchange rate for {day:%B %Y}. Enter an average rate that covers {day}, or a "
-    "spot rate on or before it.",
-    "closing": "There is no {currency} spot rate on or before {day}, which the balances on that day need.",
-    "grant": "There is no {currency} spot rate on or before {day}, which the awards granted on that day need.",
+    "average": Message(
+        "no_exchange_rate",
+        "There is no {currency} exchange rate for {day}. Enter an average rate that covers that day, or a spot rate "
+        "for its month or before.",
+        fix="exchange_rates",
+    ),
+    "closing": Message(
+        "no_exchange_rate",
+        "There is no {currency} spot rate on or before {day}, which the amounts on that day need.",
+        fix="exchange_rates",
+    ),
+    "grant": Message(
+        "no_exchange_rate",
+        "There is no {currency} spot rate on or before {day}, which the awards granted on that day need.",
+        fix="exchange_rates",
+    ),
 }
 
 
@@ -77,12 +89,14 @@ class Translator:
         stated = self.rates.currencies(day)
         return lambda entity: stated.get(entity, self.rates.book_currency)
 
-    def movements(self, start: date, end: date) -> BookMovements:
-        """A period's amounts in the book's currency, from the start of the span that it begins in."""
-        local = (
-            {self.rates.book_currency, *self.rates.currencies(end).values()} if self.asked == LOCAL else ()
-        )
-        spans = [span for each in local or [self.asked] for span in self.rates.spans(each, start, end)]
+    def movements(self, start: date, end: date, more: Iterable[str] = ()) -> BookMovements:
+        """A period's amounts in the book's currency, from the start of the span that it begins in.
+
+        `more` are any further currencies that they will be translated into.
+        """
+        local = self.rates.book_currency, *self.rates.currencies(end).values()
+        currencies = {*(local if self.asked == LOCAL else [self.asked]), *more}
+        spans = [span for each in currencies for span in self.rates.spans(each, start, end)]
         ends = {start - _DAY, end, *(span.start - _DAY for span in spans)}
         return BookMovements(self._snapshots, self._read, sorted(ends))
 
@@ -103,10 +117,10 @@ class Translator:
         return TranslatedPeriod(book, steps)
 
     def refuse_if_missing(self) -> None:
-        if self._missing:
+        missing, self._missing = self._missing, {}
+        if missing:
             said = (
-                Message("no_exchange_rate", _MISSING[use], fix="exchange_rates", currency=currency, day=day)
-                for (currency, use), day in self._missing.items()
+                _MISSING[use].fill(currency=currency, day=day) for (currency, use), day in missing.items()
             )
             raise Refused([*map(Problem, said)])
 

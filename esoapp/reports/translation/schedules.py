@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -38,9 +39,9 @@ def exchange_field(name: str, label: str, balance: str) -> Field:
     return Field(name, Cell.MONEY, label, f"What the closing rate adds to {balance}.", Total.FLOW)
 
 
-def policy_words(translator: Translator) -> str:
+def policy_words(translator: Translator, day: date = date.max) -> str:
     """The sentences that say at which rates a report was translated."""
-    policies = translator.policies or {translator.rates.policies(translator.rates.as_of).translation}
+    policies = translator.policies or {translator.rates.policies_on(day).translation}
     rates = " in some months and at ".join(words for each, words in _POLICIES.items() if each in policies)
     return (
         f"Equity-settled cost is translated from {translator.rates.book_currency} at {rates}. Other movements are "

@@ -13,6 +13,7 @@ from esoapp.web.previews.event_values import event_values_grid
 from esoapp.web.previews.exits import exit_context
 from esoapp.web.previews.notices import value_notices
 from esoapp.web.previews.own_shares import own_shares_context
+from esoapp.web.previews.translation import translation_grids
 
 _FIELDS = (
     Field("period", Cell.TEXT, "Expense for"),
@@ -32,6 +33,7 @@ def effect_context(effect: Effect) -> dict[str, Any]:
         context["event_values"] = event_values_grid(events)
     context |= own_shares_context(*effect.own_shares) if effect.own_shares else {}
     context |= exit_context(effect.exit_proceeds)
+    context["translated"] = list(translation_grids(effect.translated)) if effect.translated else []
     if effect.missing and not effect.shifts:
         return context | {"unknown": with_fix_links(effect.missing)}
     context |= {"nic": effect.nic, "tax": effect.tax}

@@ -12,12 +12,14 @@ from esoapp.exports.pack.scope import PackScope
 from esoapp.exports.pack.workbook.linked_sheet import Calculated, LinkedSheet
 from esoapp.exports.pack.workbook.sheets import WrittenColumns
 from esoapp.exports.pack.workbook.summary import Tie
+from esoapp.exports.pack.workbook.translation import write_translations
 from esoapp.register.queries.features import is_shown
 from esoapp.reports.base.definition import Cell, Definition, Field
 from esoapp.reports.catalogue import build_report
 from esoapp.reports.definitions.own_shares import headroom, reserves
 from esoapp.reports.definitions.own_shares.holdings import OWN_SHARES
 from esoapp.reports.definitions.own_shares.working import MOVEMENT_NAMES
+from esoapp.reports.definitions.translated.working import TRANSLATION_WORKING
 from esoapp.reports.engine.period_figures import period_figures
 
 _DIFFERENCE = Field("difference", Cell.MONEY, "Difference")
@@ -47,6 +49,8 @@ def company_sheets(scope: PackScope) -> dict[str, Callable[[Any, PackScope], lis
         sheets |= {"own shares": _own_shares, "reserves": _reserves}
     if is_shown(headroom.HEADROOM.shown_with, scope.as_of):
         sheets["headroom"] = _headroom
+    if is_shown(TRANSLATION_WORKING.shown_with, scope.as_of):
+        sheets["translation"] = write_translations
     return sheets
 
 

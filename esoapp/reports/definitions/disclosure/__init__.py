@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from esoapp.accounting.base.calendar import YearEnd, year_earlier
+from esoapp.accounting.currencies.minor_units import decimal_places
 from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.messages import Message
 from esoapp.register.queries.key_management import key_managers
@@ -18,6 +19,7 @@ from esoapp.reports.definitions.disclosure.charge import (
     OpeningFigures,
     book_charge,
     charges_among,
+    lines_of_managers,
     opening_figures,
 )
 from esoapp.reports.definitions.disclosure.entries import FIELDS, NoteEntry
@@ -26,6 +28,7 @@ from esoapp.reports.definitions.disclosure.plans import NotePlans
 from esoapp.reports.definitions.disclosure.published import PUBLISHED, PublishedFigures
 from esoapp.reports.definitions.disclosure.scope import NoteScope, NoteSources
 from esoapp.reports.definitions.disclosure.sections import GivenFor, note_sections
+from esoapp.reports.definitions.disclosure.translation import NoteTranslation, note_currency
 from esoapp.reports.definitions.expense import expense_warnings
 from esoapp.reports.engine.grouping import group_field
 from esoapp.reports.engine.labels import CURRENT_LABELS, HOW_TO_ASK, labels_as_of, labels_notes, latest_known
@@ -33,6 +36,7 @@ from esoapp.reports.engine.lazy_rows import refuse_if_problems
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import PERIOD
 from esoapp.reports.engine.snapshots import SnapshotCache
+from esoapp.reports.translation.option import CURRENCY
 
 _DAY = timedelta(days=1)
 _COMPARATIVE_LOSS = Column(
@@ -55,7 +59,7 @@ def comparative(start: date, end: date, year_end: YearEnd) -> tuple[date, date]:
 
 
 def _entries(
-    snapshots: SnapshotCache, query: Query, start: date, end: date, *, asked: bool
+    snapshots: SnapshotCache, query: Query, start: date, end: date, currency: str | None, *, asked: bool
 ) -> tuple[NoteScope, list[Sequence[Any]]]:
     loss = bool(query.option((LOSS if asked else _COMPARATIVE_LOSS).name))
     as_of = snapshots.closed_period_of(end).version.as_of
@@ -74,6 +78,7 @@ def _entries(
     if disclosed.charge and disclosed.charge.total and disclosed.source != PUBLISHED:
         scope.warnings += _management_warnings(managers, key_managers(as_of, latest_known(query)), end)
     rows: list[Sequence[Any]]
+    plans = None
     if query.by:
         # Every period takes the last one's names, so that a renamed plan keeps its comparatives.
         plans = NotePlans(period, snapshots.closed_period_of(query.end or end).version.as_of)
@@ -84,6 +89,12 @@ def _entries(
         rows += [entry for plan in ("", *described) if asked for entry in narrative.entries(plan)]
     scope.to_write += narrative.warnings()
     period.note_missing(scope.missing_inputs)
+    if currency and not period.problems:
+        found = NoteTranslation(
+            replace(query, by=()), currency, (start, end), rows, lines_of_managers(period, managers)
+        )
+        rows = found.rows((plans.by_grant() if plans else {}).get)
+        scope.warnings += found.translator.warnings
     return scope, rows
 
 
@@ -127,9 +138,9 @@ def _build(query: Query) -> Report:
     # As at its close, so that a later change of year end leaves a closed note alone.
     year_end = company(snapshots.closed_period_of(asked[-1][1]).version.as_of).year_end
     earlier = [dates for each in asked if (dates := comparative(*each, year_end)) not in asked]
-    rows, problems, warnings = [], [], []
+    rows, problems, warnings, currency = [], [], [], note_currency(query)
     for start, end in (*asked, *earlier):
-        scope, entries = _entries(snapshots, query, start, end, asked=(start, end) in asked)
+        scope, entries = _entries(snapshots, query, start, end, currency, asked=(start, end) in asked)
         period = scope.period
         rows += [(start, end, *entry) for entry in entries]
         problems += period.problems
@@ -149,9 +160,10 @@ def _build(query: Query) -> Report:
         del scope, period
     refuse_if_problems(problems)
     fields = (*PERIOD, *map(group_field, query.by), *FIELDS)
-    return Report(
-        DISCLOSURE.title, fields, rows, tuple(dict.fromkeys(warnings)), (*_NOTES, *labels_notes(query))
-    )
+    if currency:
+        fields = tuple(replace(field, places=decimal_places(currency)) for field in fields)
+    notes = (*_NOTES, *labels_notes(query))
+    return Report(DISCLOSURE.title, fields, rows, tuple(dict.fromkeys(warnings)), notes, currency=currency)
 
 
 DISCLOSURE = Definition(
@@ -160,5 +172,5 @@ DISCLOSURE = Definition(
     "The share-based payment note for the accounts, with comparatives.",
     _build,
     groups=("plan",),
-    options=(LOSS, _COMPARATIVE_LOSS, CURRENT_LABELS),
+    options=(LOSS, _COMPARATIVE_LOSS, CURRENT_LABELS, CURRENCY),
 )

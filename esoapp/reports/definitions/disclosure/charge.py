@@ -60,24 +60,28 @@ def opening_figures(period: PeriodFigures, taken_over: date | None) -> OpeningFi
     return OpeningFigures(left, out_of_period, difference)
 
 
-def book_charge(period: PeriodFigures, opening: OpeningFigures, managers: Collection[str]) -> Charge:
-    """The expense report's charge.
-
-    The cash-settled part is what built up the liability. A transfer to or from equity is not a charge.
-    """
-
+def lines_of_managers(period: PeriodFigures, managers: Collection[str]) -> Callable[[Book], Mask]:
+    """The function that picks out key management's lines in any of a period's books."""
     # The book that the period opens from may have a manager under a former reference.
     marked = {*managers, *(old for old, new in period.renamed.get("holder", {}).items() if new in managers)}
 
     def of_managers(book: Book) -> Mask:
         return np.array([holder in marked for holder in book.register.holders], bool)[book.lines.holder]
 
+    return of_managers
+
+
+def book_charge(period: PeriodFigures, opening: OpeningFigures, managers: Collection[str]) -> Charge:
+    """The expense report's charge.
+
+    The cash-settled part is what built up the liability. A transfer to or from equity is not a charge.
+    """
     total = int(period.moved("cumulative").sum())
     gone = _gone(
         period, opening, _left_liability(period.closing), lambda book: np.ones(len(book.lines), bool)
     )
     cash = int(period.moved("liability").sum() + gone)
-    management = period.moved_among("cumulative", of_managers)
+    management = period.moved_among("cumulative", lines_of_managers(period, managers))
     return Charge(total - cash, cash, management, opening.out_of_period, opening.opening_difference)
 
 

@@ -62,6 +62,14 @@ class NotePlans:
 
         return chosen
 
+    def by_grant(self) -> dict[str, str]:
+        """The plan that each grant is charged to, under its name at the end of the period."""
+        renamed = self._period.renamed.get("grant", {})
+        earlier = {
+            renamed.get(name, name): plan for name, plan in self._of_grants(self._period.booked.book).items()
+        }
+        return earlier | self._of_grants(self._period.closing.book)
+
     def _of_grants(self, book: Book) -> dict[str, str]:
         if book not in self._by_grant:
             (names, codes), grants = plan_codes(book), book.register.grants

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from esoapp.accounting.base.arrays import Ints
+from esoapp.accounting.currencies.components import CHARGES
 from esoapp.reports.base.definition import Query, Report
 from esoapp.reports.definitions.expense import EXPENSE, FIELDS, expense_columns, expense_warnings
 from esoapp.reports.engine.corrections import corrected_fields
@@ -18,8 +19,6 @@ from esoapp.reports.translation.schedules import (
     translated_schedule,
 )
 
-# The components that add up to the expense.
-CHARGES = ("cumulative", "liability", "paid_above_value")
 _CAUSES = ("catch_up", "acceleration", "remeasurement", "prior_period")
 _OWN = {field.name: field for field in FIELDS}
 _FIELDS = (

@@ -1,20 +1,21 @@
 """The working of every translated amount: each month's movement and each balance, with its rate."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from esoapp.accounting.currencies.minor_units import in_hundredths
 from esoapp.closing.exchange_rates import currencies_with_rates
+from esoapp.problems import Refused
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report
 from esoapp.reports.base.periods import periods
 from esoapp.reports.definitions.journal.translated import journal_items
 from esoapp.reports.engine.grouping import group_field
 from esoapp.reports.engine.lazy_rows import LazyRows
 from esoapp.reports.translation.movements import ROUNDED_BY
-from esoapp.reports.translation.option import CURRENCY, currency_asked
-from esoapp.reports.translation.periods import TranslatedPeriod, TranslationStep, Translator, shown_rate
+from esoapp.reports.translation.option import CURRENCY, LOCAL, currency_asked
+from esoapp.reports.translation.periods import TranslatedPeriod, TranslationStep, Translator
 from esoapp.reports.translation.schedules import CURRENCY_FIELD
 
 FIELDS = (
@@ -42,10 +43,57 @@ _NOTES = (
 )
 
 
-def translated_periods(query: Query, currency: str) -> tuple[Translator, list[TranslatedPeriod]]:
-    """Everything that the journal posts, in a currency, for each of a query's periods."""
-    translator = Translator(replace(query, by=()), currency, partial(journal_items, query))
-    return translator, [translator.period(*each) for each in periods(query)]
+@dataclass(frozen=True)
+class CurrencyWorking:
+    """One period's translation into one currency, or into each entity's own."""
+
+    currency: str
+    period: TranslatedPeriod
+    # Where it is not of the whole company.
+    entities: Sequence[str] | None = None
+
+    @property
+    def steps(self) -> list[TranslationStep]:
+        return [s for s in self.period.steps if s.item.label and self.currency in (LOCAL, s.currency)]
+
+
+def every_currency(query: Query) -> tuple[list[CurrencyWorking], list[str]]:
+    """All that the journal posts, in each currency that has rates, and the warnings.
+
+    A currency that lacks rates for the whole company is given only for the entities that use it, if any do.
+    """
+    translator, currencies = (
+        Translator(query, LOCAL, partial(journal_items, query)),
+        currencies_with_rates(query.change),
+    )
+    found, warnings = [], []
+    for start, end in periods(query) if currencies else ():
+        book, stated = translator.movements(start, end, currencies), translator.currency_of(end)
+        for currency in currencies:
+            everyone = dict.fromkeys(book.names[1], currency)
+            try:
+                found.append(
+                    CurrencyWorking(currency, translator.translate(book, start, end, everyone.__getitem__))
+                )
+            except Refused as refusal:
+                warnings += [problem.message for problem in refusal.problems]
+                if users := [name for name in everyone if stated(name) == currency]:
+                    own = dict.fromkeys(everyone, translator.rates.book_currency) | dict.fromkeys(
+                        users, currency
+                    )
+                    found.append(
+                        CurrencyWorking(
+                            currency, translator.translate(book, start, end, own.__getitem__), users
+                        )
+                    )
+    return found, [*warnings, *translator.warnings]
+
+
+def _one_currency(query: Query, currency: str) -> tuple[list[CurrencyWorking], list[str]]:
+    translator = Translator(query, currency, partial(journal_items, query))
+    return [
+        CurrencyWorking(currency, translator.period(*each)) for each in periods(query)
+    ], translator.warnings
 
 
 def step_rows(period: TranslatedPeriod, step: TranslationStep) -> Iterator[Sequence[Any]]:
@@ -55,26 +103,21 @@ def step_rows(period: TranslatedPeriod, step: TranslationStep) -> Iterator[Seque
     for *groups, earlier, pennies, chosen, amount in zip(*names, *amounts, strict=True):
         if pennies:
             rate, about = step.rates[chosen], (step.currency, step.start, step.end, step.item.label, *groups)
-            used = shown_rate(rate.value), rate.source.value, rate.dated
+            used = rate.value, rate.source.value, rate.dated
             yield (*about, earlier, pennies, *used, in_hundredths(amount))
 
 
 def _build(query: Query) -> Report:
     # Its rows name their entities, so it can always be in their own currencies.
     asked = currency_asked(replace(query, by=("entity",)))
-    found = [
-        translated_periods(query, each)
-        for each in ([asked] if asked else currencies_with_rates(query.change))
-    ]
-    steps = [
-        (period, step) for _, each in found for period in each for step in period.steps if step.item.label
-    ]
+    found, warnings = _one_currency(query, asked) if asked else every_currency(query)
+    steps = [(each.period, step) for each in found for step in each.steps]
     places = max((step.places for _, step in steps), default=2)
     return Report(
         TRANSLATION_WORKING.title,
         (*FIELDS[:-1], replace(FIELDS[-1], places=places)),
         LazyRows(lambda: (row for each in steps for row in step_rows(*each))),
-        tuple(warning for translator, _ in found for warning in translator.warnings),
+        tuple(dict.fromkeys(warnings)),
         _NOTES,
     )
 

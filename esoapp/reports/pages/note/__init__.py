@@ -9,7 +9,7 @@ from esoapp.register.store.company import company as company_at
 from esoapp.reports.base.definition import Query, Report
 from esoapp.reports.definitions.disclosure.narrative import Narrative
 from esoapp.reports.definitions.disclosure.sections import note_sections
-from esoapp.reports.pages.note import awards, effects, own_shares, values
+from esoapp.reports.pages.note import awards, effects, own_shares, translation, values
 from esoapp.reports.pages.note.blocks import Block
 from esoapp.reports.pages.note.figures import USUAL_ROUNDING, NoteFigures
 
@@ -34,6 +34,7 @@ _ENDING: _Parts = (
     ("dividend_equivalents", effects.dividend_equivalents),
     ("own_shares", own_shares.own_shares),
     ("dilution", effects.dilution),
+    ("", translation.translation),
     ("", lambda note: [note.worded("other", heading="Other information")]),
 )
 

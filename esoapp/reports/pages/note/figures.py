@@ -9,6 +9,7 @@ from esoapp.reports.base.definition import Report
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year, plans_in, year_or_period, years_of
 from esoapp.reports.definitions.disclosure.narrative import Narrative, passage_label
 from esoapp.reports.definitions.disclosure.published import NOT_ENTERED
+from esoapp.reports.definitions.disclosure.translation import TRANSLATION
 from esoapp.reports.definitions.disclosure.wording import currency_symbol
 from esoapp.reports.pages.note.blocks import Block, Passage
 from esoapp.reports.writers.text import figure
@@ -22,6 +23,7 @@ ROUNDINGS = {
 USUAL_ROUNDING = "units"
 # Counted from the end of a row, which may or may not name a plan.
 _PRICE = NoteEntry._fields.index("price") - len(NoteEntry._fields)
+_SECTION = -len(NoteEntry._fields)
 _NIL = "\N{EN DASH}"
 # In brackets, as a gap in a draft is, so that it is not published by mistake.
 _UNKNOWN = "[not\N{NO-BREAK SPACE}entered]"
@@ -38,13 +40,18 @@ class NoteFigures:
         self.by_plan = any(field.name == "plan" for field in report.fields)
         self.years = years = years_of(report.rows, plan)
         self._step = ROUNDINGS[rounding][1]
-        self._symbol = currency_symbol(currency)
+        # A translated note keeps its prices in the currency of the shares.
+        priced_in = years_of(report.rows)[0].find(TRANSLATION, "price_currency") if report.currency else None
+        self.currency, self.price_currency = currency, (priced_in and priced_in.text) or currency
+        self._symbol, self._price_symbol = currency_symbol(currency), currency_symbol(self.price_currency)
         # For the headings of prices, and of amounts.
-        self.unit = self._symbol.strip()
-        self.money = self.unit + ("\N{RIGHT SINGLE QUOTATION MARK}000" if rounding == "thousands" else "")
+        self.unit = self._price_symbol.strip()
+        self.money = self._symbol.strip() + (
+            "\N{RIGHT SINGLE QUOTATION MARK}000" if rounding == "thousands" else ""
+        )
         self.noun = year_or_period(years[0].start, years[0].end)
         self.names = [str(year.end.year) if self.noun == "year" else uk_date(year.end) for year in years]
-        dearest = max((row[_PRICE] or 0 for row in report.rows), default=0)
+        dearest = max((row[_PRICE] or 0 for row in report.rows if row[_SECTION] != TRANSLATION), default=0)
         self._places = 4 if rounding == "exact" or dearest < 1 else 2
 
     @cached_property
@@ -97,7 +104,7 @@ class NoteFigures:
         if column == "amount":
             amount = self._symbol + text.strip("()") + (",000" if self._step > 100 else "")
             return f"a credit of {amount}" if text.startswith("(") else amount
-        return self._symbol + text if column == "price" else text
+        return self._price_symbol + text if column == "price" else text
 
     def shown(self, entry: NoteEntry | None, column: str) -> str:
         value: Any = getattr(entry, column, None)

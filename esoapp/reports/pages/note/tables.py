@@ -40,7 +40,9 @@ def table(
         always |= (
             each.item == "exercisable" and section != "share_movements" and note.has("price_bands", "number")
         )
-        if always or any(entry and entry.number for entry in entries):
+        if always or any(
+            entry and (entry.number or (entry.item == "exchange" and entry.amount)) for entry in entries
+        ):
             cells = [
                 NoteCell(note.shown(entry, name), _css(place))
                 for place, entry in enumerate(entries)
@@ -109,7 +111,7 @@ def _cast_holding(note: NoteFigures, year: Year, entry: NoteEntry) -> NoteEntry:
     """The cost released takes any rounding difference, or the cost acquired if no shares went."""
     cost = {each.item: note.rounded(each.amount or 0) for each in year.of(entry.section)}
     went = any(each.number for each in year.of(entry.section) if each.item == "released")
-    moved = cost["closing"] - cost["opening"]
+    moved = cost["closing"] - cost["opening"] - cost.get("exchange", 0)
     if entry.item == "released":
         return entry._replace(number=-(entry.number or 0), amount=moved - cost["acquired"] if went else 0)
     return entry._replace(amount=moved) if entry.item == "acquired" and not went else entry
