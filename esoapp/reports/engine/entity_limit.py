@@ -19,6 +19,7 @@ _REPORTS = {
 _SAFE_CODES = {
     *(each.value.code for each in MissingInput),
     *("new_target_unvalued", "missing_at_close", "assumption_in_closed_period", "not_a_choice"),
+    *("exit_overdue", "no_exit_expected", "exit_after_expiry"),
     *("no_estimate", "old_estimate", "no_outcome", "left_awaiting_outcome"),
     *("old_liability_value", "old_share_price", "lapses_in_forecast", "leavers_counted_twice"),
     *("sample_account_codes", "codes_entered_after_close", "no_nominal_value", "no_parent"),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from esoapp.accounting.book.exits import EXIT_KINDS
 from esoapp.register.queries.grant_structure import GrantStructure
 from esoapp.register.schema.definitions import Row
 from esoapp.web.grants.all_employee import GIVEN
@@ -29,6 +30,8 @@ def copy_of(structure: GrantStructure) -> GrantCopy:
 
     Dates, prices, hurdles and holders belong to the earlier grant, and are not copied.
     """
+    on_exit = [each for each in structure.conditions if each["kind"] in EXIT_KINDS]
+    structure = replace(structure, conditions=[each for each in structure.conditions if each not in on_exit])
     terms, runs = structure.terms, structure.runs()
     plan = replace(
         plan_like(terms, nil_cost=not any(t["exercise_price"] for t in structure.tranches)),
@@ -70,6 +73,11 @@ def copy_of(structure: GrantStructure) -> GrantCopy:
     else:
         initial["vesting"] = "dated"
         warnings.append("Its vest dates follow no regular schedule, so they have not been copied.")
+    if len(on_exit) == 1 and on_exit[0]["tranche"] is None and plan.is_option:
+        only_on_exit = on_exit[0]["kind"] == "exit" and initial.get("vesting") != "graded"
+        initial |= {"vesting": "exit"} if only_on_exit else {"before_exit": on_exit[0]["kind"]}
+    elif on_exit:
+        warnings.append("Its exit condition has not been copied. Add it once the grant is recorded.")
     if len(runs) > MAX_PARTS or any(len(run.conditions) > 1 for run in runs):
         warnings.append(
             "Its conditions are more than this form can hold. Add them once the grant is recorded."

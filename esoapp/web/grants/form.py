@@ -9,6 +9,7 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 from django.forms import BoundField
 
+from esoapp.accounting.book.exits import EXIT_KINDS
 from esoapp.problems import Problem
 from esoapp.register.schema.definitions import Column, Row, Rows
 from esoapp.register.tables.awards import AWARDS
@@ -29,7 +30,7 @@ _ENGINE: When = {"valuing": ["engine"]}
 _WHEN: dict[str, When] = {
     "vest_months": {"vesting": ["cliff", "graded"]},
     "vest_date": {"vesting": ["dated", "exit"]},
-    "exit_to_exercise": {"vesting": ["cliff", "dated", "graded"]},
+    "before_exit": {"vesting": ["cliff", "dated", "graded"]},
     "vest_every": {"vesting": ["graded"]},
     "cliff_months": {"vesting": ["graded"]},
     "dividends_as": {"dividend_equivalents": [True]},
@@ -147,7 +148,7 @@ class GrantForm(ChangeForm):
         rare += ["performance_to_date", "peer_performance_to_date"] if plan.has_conditions else []
         self._rare_inputs = [questions.ASSUMED[name] for name in rare]
         self.add_columns([*self._terms, *self._rare_terms, *questions.VESTING])
-        self._rare_vesting = [questions.EXIT_TO_EXERCISE] if plan.is_option and plan.has_conditions else []
+        self._rare_vesting = [questions.BEFORE_AN_EXIT] if plan.is_option and plan.has_conditions else []
         self.add_columns([*self._rare_vesting, *self._valuing, *self._rare_inputs])
         self.add_columns([questions.PARTS, *(c for part in self._parts for c in part)] if self._parts else [])
         self.fields["holders"] = HoldersField()
@@ -232,8 +233,7 @@ class GrantForm(ChangeForm):
         if (rate := answers["annual_leaver_rate"]) is not None:
             first = min(start, terms["grant_date"])
             beside.append(Rows.of(ESTIMATES, [dated | {"date": first, "annual_leaver_rate": rate}]))
-        if answers.get("vesting") == "exit" or answers.get("exit_to_exercise"):
-            kind = "exit" if answers["vesting"] == "exit" else "exit_to_exercise"
+        if (kind := "exit" if answers.get("vesting") == "exit" else answers.get("before_exit")) in EXIT_KINDS:
             beside.append(Rows.of(CONDITIONS, [{"grant": terms["grant"], "kind": kind}]))
         parts = [self._part(number + 1) for number in range(int(answers.get("parts") or 0))]
         return NewGrant({**self.plan.terms, **terms}, answers["holders"], parts or [GrantPart()], beside)

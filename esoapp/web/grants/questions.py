@@ -51,12 +51,16 @@ VESTING = (
         help="The share of holders expected to forfeit each year. Blank uses your general estimate, if any.",
     ),
 )
-EXIT_TO_EXERCISE = Column(
-    "exit_to_exercise",
-    Kind.FLAG,
-    "It can be exercised only on an exit",
-    "Leavers keep what has vested, and exercise it at the exit.",
-    default=False,
+BEFORE_AN_EXIT = Column(
+    "before_exit",
+    Kind.CHOICE,
+    "Before an exit, such as a sale",
+    default="exercisable",
+    choices={
+        "exercisable": "It can be exercised as it vests",
+        "exit_to_exercise": "It cannot be exercised, but leavers keep what has vested",
+        "exit": "It cannot be exercised, and leavers forfeit it all",
+    },
 )
 PARTS = Column(
     "parts",

@@ -21,6 +21,8 @@ def _exit(user, award):
 @step()
 def grant_options_that_wait_for_an_exit(user):
     on_exit = {"vesting": "exit", "vest_date": TODAY + timedelta(days=400)}
-    granted = make_grant(user, "emi", **user.pick((on_exit, {"vesting": "cliff", "exit_to_exercise": True})))
+    granted = make_grant(
+        user, "emi", **user.pick((on_exit, {"vesting": "cliff", "before_exit": "exit_to_exercise"}))
+    )
     expected = {"date": TODAY, "exit_date": TODAY + timedelta(days=user.pick((30, 700)))}
     return bool(granted) and user.submit(link("new_event", "expected-exit"), expected)
