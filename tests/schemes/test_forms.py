@@ -5,8 +5,9 @@ from decimal import Decimal
 import pytest
 
 from esoapp.web.common.links import link
-from tests.accounting.examples import yearly
-from tests.support import report_rows
+from tests.accounting.examples import SHARES, enter_award, yearly
+from tests.closing.books import close_to
+from tests.support import enter, report_rows
 from tests.web.reading import errors, recorded, send, texts
 
 SAYE = {
@@ -81,3 +82,15 @@ def test_a_year_of_matching_awards_is_one_form(preparer):
 def test_a_slip_in_a_purchase_names_its_row(preparer, row):
     assert "ow 13" in errors(purchases(preparer, purchases=f"{YEAR}\n{row}"))["purchases"][0]
     assert not recorded("grants", "grant")
+
+
+def test_free_shares_are_corrected_to_a_sip_on_the_page_or_by_a_file(preparer):
+    enter_award([SHARES, SHARES | {"grant": "G2"}])
+    close_to("2021-12-31")
+    answers = {"scheme": "sip", "sip_shares": "matching", "tax_market_value": "9", "reason": "It is our SIP"}
+    address = link("correct_grant", grant="G1")
+    assert "savings_months" not in preparer.get(address).text
+    assert send(preparer, address, **answers).status_code == 302
+    again = "grant,holder,grant_date,vest_date,quantity,scheme\nG2,E1,2021-01-01,2023-12-31,1000,SIP"
+    enter(update=True, awards=again)
+    assert yearly("tax_return", "sip_deduction") == [0, 19000, 0, 0]

@@ -27,6 +27,7 @@ def plans(db):
             NEW,E1,option,unapproved,2022-01-01,,2025-01-01,,1200,3,5
             SAYE,E2,option,saye,2021-01-01,,2024-01-01,,1200,3,10
             EMI,E5,option,emi,2021-01-01,,2024-01-01,,1200,0,10
+            SIP,E6,share,sip,2021-01-01,,2021-01-01,,1200,0,0
             LTIP,E3,share,unapproved,2021-01-01,,2024-01-01,,1200,3,0
             BONUS,E4,share,unapproved,2022-06-01,2021-01-01,2024-01-01,,1200,3,0
         """,
@@ -45,6 +46,7 @@ EVENTS = {
     "good-leaver": ({"holder": "E2"}, DAY, "(2,400.00)"),
     "saver-stops": ({"holder": "E2"}, DAY, "0.00"),
     "lapse": ({"holder": "E2"}, DAY | {"quantity": "400"}, "(1,200.00)"),
+    "sip-withdrawal": ({"holder": "E6"}, DAY | {"quantity": "100", "taxable_amount": "900"}, None),
     "clawback": ({"holder": "E4"}, {"date": "01/02/2024", "quantity": "100"}, None),
     "move": ({"holder": "E1"}, DAY | {"entity": "Example Inc"}, None),
     "exercise": (OPT, {"holder": "E1", "date": "01/02/2024", "quantity": "100", "withheld": "40"}, None),
@@ -127,6 +129,7 @@ def test_only_events_that_can_happen_are_offered(preparer, plans):
 
     assert offered() == set(KINDS)
     assert set(KINDS) - offered(grant="LTIP") == {
+        "sip-withdrawal",
         "saver-stops",
         "exercise",
         "provisional-quantity",

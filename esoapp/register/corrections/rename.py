@@ -33,7 +33,7 @@ from esoapp.register.writing.edit import Edit, make_change
 from esoapp.register.writing.rewriting import copy, described, records_of, rewrite, stored_cell
 
 # Where two records become one, these cells are added together. Any other must agree.
-_ADDED = {"quantity", "cumulative_expense", "total_value", "charge"}
+_ADDED = {"quantity", "monthly_saving", "cumulative_expense", "total_value", "charge"}
 _SEGMENT_BATCH_SIZE = 200
 
 

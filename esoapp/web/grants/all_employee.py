@@ -54,8 +54,9 @@ _SIP_SHARES = replace(
 )
 _TRUSTEES_VALUE = replace(
     _AWARD["tax_market_value"],
-    label="Value when the trustees acquired them",
-    help="Of one share. It is the tax deduction (CTA 2009 s994). Blank uses the grant day's closing price.",
+    label="Trustees' value",
+    help="Of one share, when they acquired it. It is the tax deduction (CTA 2009 s994). Blank uses the grant day's "
+    "closing price.",
 )
 _NOT_FOR_SIP = ("dividend_equivalents", "dividends_as", "cash_alternative", "measure", "settlement")
 

@@ -69,7 +69,8 @@ _PASTED = (
     *(_AWARD[name] for name in ("name", "cohort", "entity", "cost_centre")),
 )
 _GRANTS = (
-    Field("grant", Cell.TEXT, "Grant"),
+    # Not named "grant", which would link to a page that is not there yet.
+    Field("reference", Cell.TEXT, "Grant"),
     Field("holders", Cell.UNITS, "Holders"),
     Field("shares", Cell.UNITS, "Shares"),
 )

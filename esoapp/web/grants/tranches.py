@@ -42,6 +42,9 @@ def tranche_preview(structure: GrantStructure, values: Mapping[int, set[Decimal]
     """The grid of a proposed grant's tranches, with their conditions and fair values."""
     rows = [{**t, "condition": _conditions(structure.conditions_on(t))} for t in structure.tranches]
     fields = [field for field in _PREVIEW if any(row[field.name] for row in rows)]
+    if structure.terms["savings_months"]:
+        # It may have been calculated from a discount.
+        fields.append(Field("exercise_price", Cell.PRICE, "Exercise price"))
     grid = grid_of("Tranches", fields, [[row[field.name] for field in fields] for row in rows])
     cells = [
         [*cells, GridCell(_range(sorted(values.get(row["tranche"], ()))), "number")]
