@@ -94,3 +94,15 @@ def test_free_shares_are_corrected_to_a_sip_on_the_page_or_by_a_file(preparer):
     again = "grant,holder,grant_date,vest_date,quantity,scheme\nG2,E1,2021-01-01,2023-12-31,1000,SIP"
     enter(update=True, awards=again)
     assert yearly("tax_return", "sip_deduction") == [0, 19000, 0, 0]
+
+
+def test_a_withdrawal_s_preview_gives_its_nic(preparer):
+    enter_award(SHARES | {"scheme": "sip"})
+    answers = {
+        "holder": "E1",
+        "date": "01/02/2024",
+        "quantity": "100",
+        "taxable_amount": "900",
+        "preview": "",
+    }
+    assert send(preparer, link("new_event", "sip-withdrawal", grant="G1"), **answers).context["nic"] == 12420

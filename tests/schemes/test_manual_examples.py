@@ -21,5 +21,5 @@ def test_the_files_are_read_and_their_export_changes_nothing():
     # 7 x 10.50 and 7 x 11.20.
     assert row["sip_deduction"] == "151.90"
     import_files([("savers.csv", saye.encode())], author())
-    assert recorded("lines", "quantity")[-2:] == [("1120",), ("44",)]
+    assert {("E001", "1120"), ("E002", "44")} < set(recorded("lines", "holder", "quantity"))
     assert not import_files([("book.xlsx", book_workbook())], author()).changed

@@ -82,6 +82,13 @@ def test_a_slip_is_refused(slip, code):
     assert code in [problem.message.code for problem in refusal.value.problems]
 
 
+@pytest.mark.parametrize(("blank", "named"), [("monthly_saving",) * 2, ("saye_discount", "exercise_price")])
+def test_a_blank_cell_s_error_names_a_column(blank, named):
+    with pytest.raises(Refused) as refusal:
+        upload("awards.csv", SAVER | {blank: ""})
+    assert [(problem.row, problem.column) for problem in refusal.value.problems] == [(2, named)]
+
+
 def test_a_good_leaver_keeps_what_their_savings_buy():
     leaver = {"date": "2022-06-10", "holder": "E1", "treatment": "pro_rata"}
     enter_rows(awards=SAVER, leavers=leaver)

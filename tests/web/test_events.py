@@ -46,7 +46,7 @@ EVENTS = {
     "good-leaver": ({"holder": "E2"}, DAY, "(2,400.00)"),
     "saver-stops": ({"holder": "E2"}, DAY, "0.00"),
     "lapse": ({"holder": "E2"}, DAY | {"quantity": "400"}, "(1,200.00)"),
-    "sip-withdrawal": ({"holder": "E6"}, DAY | {"quantity": "100", "taxable_amount": "900"}, None),
+    "sip-withdrawal": ({"holder": "E6"}, DAY | {"quantity": "100", "taxable_amount": "0"}, None),
     "clawback": ({"holder": "E4"}, {"date": "01/02/2024", "quantity": "100"}, None),
     "move": ({"holder": "E1"}, DAY | {"entity": "Example Inc"}, None),
     "exercise": (OPT, {"holder": "E1", "date": "01/02/2024", "quantity": "100", "withheld": "40"}, None),

@@ -12,7 +12,7 @@ from esoapp.accounting.base.column_table import ColumnTable
 from esoapp.accounting.base.days import months_later
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.checks.errors import RecordError, errors, of_grant, row_mask, scope
-from esoapp.accounting.tax.statutory.uk import SAYE_CONTRACT_MONTHS, SAYE_MONTHLY_LIMIT, SIP_TAX_FREE_MONTHS
+from esoapp.accounting.tax.statutory.uk import SAYE_CONTRACT_MONTHS, SIP_TAX_FREE_MONTHS
 from esoapp.messages import Message
 
 # A contract starts a little after the grant, and an option that was rolled over has a little less to run.
@@ -152,17 +152,10 @@ def impossible_contracts(book: Book) -> Iterator[RecordError]:
 
 
 def savings_warnings(book: Book) -> Iterator[RecordError]:
-    """Warnings of savers who save too much, or whose number of options is not what their savings will buy."""
+    """Warnings of savers whose number of options is not what their savings will buy."""
     lines, stored = book.lines, book.register["lines"]
     if not lines.terms.given("savings_months").any():
         return
-    message = Message(
-        "saves_too_much",
-        "{scope} saves more than the {limit} a month that SAYE allows. Check that this is not the number of options",
-        limit=SAYE_MONTHLY_LIMIT,
-    )
-    above = stored.or_blank("monthly_saving") > SAYE_MONTHLY_LIMIT * 1_000_000
-    yield from errors(book, stored, above, "monthly_saving", message)
     at = np.flatnonzero(has_savings(lines, lines.all))
     differs = at[options_bought(lines, at, contract_months(lines, at)) != lines.quantity[at]]
     message = Message(

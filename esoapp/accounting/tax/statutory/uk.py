@@ -54,5 +54,3 @@ SIP_TAX_FREE_MONTHS = 60
 # The savings contracts on offer, and the time to exercise once one ends (ITEPA 2003 Schedule 3, paragraph 30).
 SAYE_CONTRACT_MONTHS = (36, 60)
 SAYE_EXERCISE_MONTHS = 6
-# The most that can be saved each month, in pounds (Schedule 3, paragraph 25).
-SAYE_MONTHLY_LIMIT = 500

@@ -61,6 +61,9 @@ def translate(sheets: Sequence[RegisterSheet], answers: Answers) -> TranslatedRe
     if not (sheets := found.sheets):
         return found
     for sheet in sheets:
+        if "quantity" not in sheet.columns:
+            # A cell that is out of range gets its own error, and not one for the quantity that it cannot give.
+            _drop_invalid(sheet)
         translate_savings(sheet)
         _drop_invalid(sheet)
         translate_vesting(sheet)
