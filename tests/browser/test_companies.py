@@ -7,13 +7,15 @@ from tests.support import csv_rows
 
 AWARDS = "grant,holder,grant_date,vest_date,quantity,fair_value\nG1,{},2025-01-01,2025-12-31,{},2"
 PRICES = "date,close\n2024-12-31,3\n2025-06-30,3\n2025-12-31,3"
+RATES = "date,currency,rate,kind\n2025-12-31,USD,1.25,average\n2025-12-31,USD,1.3,spot"
 
 
-def set_up_and_import(page, name, holder, units):
+def set_up_and_import(page, name, holder, units, **more):
     fill(page, {"Company name": name})
     press(page, "Save and continue")
     menu(page, "Data", "Import")
     files = {"awards.csv": AWARDS.format(holder, units), "prices.csv": PRICES}
+    files |= {f"{name}.csv": text for name, text in more.items()}
     page.get_by_label("Files").set_input_files(
         [{"name": name, "mimeType": "text/csv", "buffer": text.encode()} for name, text in files.items()]
     )
@@ -42,9 +44,13 @@ def close(page, day):
     expect(page.get_by_role("heading", name=f"Closed to {day}")).to_be_visible()
 
 
-def downloaded(page, report):
+def downloaded(page, report, currency=None):
     """The name and the rows of a report for 2025, in the company that is open."""
     page.goto(f"{front_page(page)}reports/{report}/?from=2025-01-01&to=2025-12-31")
+    if currency:
+        fill(page, {"Currency": currency})
+        press(page, "Update")
+        assert serious_errors(page) == []
     page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
         follow(page, "CSV")
@@ -59,15 +65,21 @@ def test_one_user_closes_two_companies(new_user):
     menu(page, "Settings", "Add another company")
     fill(page, {"Company name": "Sample Gadgets Ltd"})
     press(page, "Add company")
-    set_up_and_import(page, "Sample Gadgets Ltd", "S1", 30)
+    set_up_and_import(page, "Sample Gadgets Ltd", "S1", 30, exchange_rates=RATES)
     close(page, "31 Dec 2025")
     name, (row,) = downloaded(page, "expense")
     assert ("sample-gadgets-ltd" in name, row["expense"]) == (True, "60.00")
+    name, rows = downloaded(page, "journal", "USD")
+    debit = next(row for row in rows if row["account_name"] == "Share-based payment expense")
+    assert ("currency-usd" in name, debit["currency"], debit["rate"]) == (True, "USD", "1.25")
+    # Each month is rounded.
+    assert abs(float(debit["debit"]) - 75) < 0.06
 
     switch_to(page, "Example Widgets Ltd")
     close(page, "30 Jun 2025")
     name, (row,) = downloaded(page, "expense")
     assert ("example-widgets-ltd" in name, row["expense"]) == (True, "2000.00")
+    expect(page.get_by_label("Currency")).to_have_count(0)
 
     switch_to(page, "All companies")
     assert serious_errors(page) == []

@@ -39,6 +39,7 @@ _LABELS = {
 }
 _BALANCE_LABELS = {
     "asset": "deferred tax asset",
+    "parent_liability": "liability borne by the parent",
     "nic_provision": "employer NIC provision",
     "nic_tax_asset": "deferred tax asset on employer NIC",
 }

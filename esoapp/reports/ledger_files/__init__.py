@@ -97,7 +97,9 @@ def laid_out(layout_name: str, postings: Journal, query: Query) -> LedgerFiles:
         check_codes(layout, {line.account.code for line in lines})
         batch = replace(shared, number=number if len(parts) > 1 else None)
         rows = [layout.row(replace(batch, line_number=place), line) for place, line in enumerate(lines, 1)]
-        files[f"{name}.csv"], lacking = file_content(layout, rows)
+        places = max((line.places for line in lines), default=2)
+        fields = tuple(replace(field, places=places) for field in layout.fields)
+        files[f"{name}.csv"], lacking = file_content(replace(layout, fields=fields), rows)
         replaced |= lacking
     warnings = [*postings.warnings, *layout.warnings(postings)]
     if replaced:

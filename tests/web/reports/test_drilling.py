@@ -28,6 +28,7 @@ UNLINKED = (
     "forecast_planned",
     "budget",
     "nic_working",
+    "translation_working",
     "dividend_working",
 )
 

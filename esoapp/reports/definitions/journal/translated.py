@@ -18,6 +18,7 @@ from esoapp.reports.translation.periods import TranslatedPeriod, Translator
 EXCHANGE = "Exchange difference"
 # Ends the description of an entry for what corrected rules add to closed periods.
 CORRECTED = " (corrected calculation)"
+_PARENTS_LIABILITY = "parent_liability"
 _OWN_SHARE_ITEMS = [
     Item(f"own_shares.{number}", label=f"{rule.description}: {rule.debit} to {rule.credit}".replace("_", " "))
     for number, rule in enumerate(OWN_SHARE_ENTRIES)
@@ -26,7 +27,7 @@ _OWN_SHARE_ITEMS = [
 
 def journal_items(query: Query, period: PeriodFigures) -> Iterator[tuple[Item, Ints | int]]:
     """Everything that a short period's journal is made from."""
-    yield from measure_items(period, POSTED_MEASURES, tuple(RETRANSLATED))
+    yield from measure_items(period, POSTED_MEASURES, (*RETRANSLATED, _PARENTS_LIABILITY))
     if not query.grants:
         moved = difference(period.company_after(), period.company_before())
         yield from zip(_OWN_SHARE_ITEMS, entry_amounts(moved), strict=True)
@@ -80,13 +81,20 @@ def _legs(figures: TranslatedPeriod, subsidiary: Mask) -> Iterator[tuple[Leg, In
     yield from legs(lambda name: figures.moved(name) - figures.corrected(name), subsidiary).items()
     for leg, amounts in legs(figures.corrected, subsidiary).items():
         yield replace(leg, description=leg.description + CORRECTED), amounts
-    posted: dict[str, Any] = Counter()
-    for measure, (purpose, sign) in RETRANSLATED.items():
-        posted[purpose] += sign * figures.exchange(measure)
-        posted["exchange"] -= sign * figures.exchange(measure)
-    yield from (
-        (Leg(False, EXCHANGE, purpose), amounts) for purpose, amounts in posted.items() if amounts.any()
-    )
+    # A liability that the parent pays is in the parent's books (IFRS 2.43C), and so is its exchange difference.
+    parents = figures.exchange(_PARENTS_LIABILITY) * subsidiary
+    debits = [
+        (False, purpose, sign * figures.exchange(name)) for name, (purpose, sign) in RETRANSLATED.items()
+    ]
+    posted: dict[Leg, Any] = Counter()
+    for in_parent, purpose, amounts in (
+        *debits,
+        (False, "liability", parents),
+        (True, "liability", -parents),
+    ):
+        posted[Leg(in_parent, EXCHANGE, purpose)] += amounts
+        posted[Leg(in_parent, EXCHANGE, "exchange")] -= amounts
+    yield from ((leg, amounts) for leg, amounts in posted.items() if amounts.any())
 
 
 def _rate(figures: TranslatedPeriod, description: str) -> Any:
