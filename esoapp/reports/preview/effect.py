@@ -33,6 +33,7 @@ from esoapp.reports.engine.grouping import Grouping
 from esoapp.reports.engine.period_figures import period_figures
 from esoapp.reports.preview.exits import new_exit_proceeds
 from esoapp.reports.preview.own_shares import OwnShareHoldings, comparison_day
+from esoapp.reports.preview.share_values import SharePreview
 from esoapp.reports.preview.stale_values import StalePreview
 from esoapp.reports.preview.translation import RateComparison, TranslatedEffect
 from esoapp.reports.preview.trial_values import TrialValuation, TrialValue
@@ -83,6 +84,8 @@ class Effect:
     # What it adds, up to today, to the employer's NIC and to the corporation tax credit.
     nic: int = 0
     tax: int = 0
+    # The share prices that the worker would store, or why it could not.
+    share_notices: Sequence[str] = ()
     # Without the change and with it.
     own_shares: tuple[OwnShareHoldings, OwnShareHoldings] | None = None
     # For a change to exchange rates.
@@ -125,7 +128,16 @@ def effect_of(
     if not is_limited():
         return effect
     missing = screened_problems(effect.missing)
-    return replace(effect, missing=missing, values=(), stale=(), unchecked=0, warnings=(), valued_again=())
+    return replace(
+        effect,
+        missing=missing,
+        values=(),
+        stale=(),
+        unchecked=0,
+        warnings=(),
+        valued_again=(),
+        share_notices=(),
+    )
 
 
 def _effect_of(
@@ -153,6 +165,7 @@ def _effect_of(
         moved = closed and closed_periods(latest_change())[:-1] != were_closed
         rebooked = _booked(after.grants, closed) if closed and moved else None
         touched = StalePreview(grants, previous)
+        shares = SharePreview(previous, whole_book=grants is None)
         held_on = comparison_day(today, whole_book=grants is None)
         held = OwnShareHoldings.of(load_book(), held_on) if held_on else None
         proceeds = new_exit_proceeds() if grants is None else []
@@ -163,9 +176,9 @@ def _effect_of(
             trial.gather(grants, previous, again)
     # Whatever can be is done outside a dry run, which keeps other writers waiting.
     trial.price()
-    if trial.values and not trial.messages:
+    if (trial.values or shares.due) and not trial.messages:
         with previewing(command, author):
-            trial.store(replace(author, kind=AuthorKind.AUTOMATIC))
+            trial.store(replace(author, kind=AuthorKind.AUTOMATIC), shares.due)
             after = _costs(grants, [*ends.values()], today)
     stale = [
         each
@@ -186,6 +199,8 @@ def _effect_of(
             unchecked=unchecked,
             valued_again=again,
             own_shares=own_shares,
+            warnings=shares.stale,
+            share_notices=shares.notices,
             exit_proceeds=proceeds,
         )
     before = _costs(grants, [*ends.values()], today)
@@ -216,7 +231,11 @@ def _effect_of(
         own_shares=own_shares,
         exit_proceeds=proceeds,
         translated=rates and TranslatedEffect(rates, rates.figures(), at_new_rates),
-        warnings=[text for text in after.late_liabilities if text not in before.late_liabilities],
+        warnings=[
+            *shares.stale,
+            *(text for text in after.late_liabilities if text not in before.late_liabilities),
+        ],
+        share_notices=shares.notices,
     )
 
 

@@ -70,7 +70,7 @@ class CapTables:
         """The cap table of that day's valuation. Raises `CannotValue` with every reason."""
         facts, stated = self._facts, self.valuations[day]
         rows = as_rows(SHARE_CLASSES, facts.known(SHARE_CLASSES).order_by("id"))
-        terms = {ORDINARY: {}, **{_name(row["share_class"]): row for row in rows}}
+        terms: dict[str, Row] = {ORDINARY: {}, **{_name(row["share_class"]): row for row in rows}}
         counts = self._counts(day)
         causes = list(_causes(stated, terms, counts))
         if causes:

@@ -54,7 +54,7 @@ def value_notices(effect: Effect) -> Iterator[Notice]:
             f"A fair value will be missing for {grants_named(waiting)}. Any figures here assume that you then "
             "have it calculated, on the Fair values page."
         )
-    yield from (Notice(page_text(text)) for text in effect.warnings)
+    yield from (Notice(page_text(text)) for text in (*effect.share_notices, *effect.warnings))
 
 
 def _together(values: Sequence[ValueT]) -> list[list[ValueT]]:

@@ -75,8 +75,12 @@ def register_header(rows: Mapping[int, list[str]], chosen: Mapping[str, ColumnOp
         for day, numbers in (("lapse_date", LOSSES), ("exercise_date", ("exercised",)))
         if day in header.places and day not in mapped and not header.places.keys() & set(numbers)
     }
-    # Where no row can be of shares, "Price paid" is about exercises.
-    if "price_paid" in header.places and "price_paid" not in mapped and "instrument" not in header.places:
+    # Beside an exercise price, in a sheet that says nothing of shares, "Price paid" is about exercises.
+    of_options = "exercise_price" in header.places and not header.places.keys() & {
+        "instrument",
+        "section_431",
+    }
+    if "price_paid" in header.places and "price_paid" not in mapped and of_options:
         idle.add("price_paid")
     if idle:
         header = find_header(rows, [c for c in REGISTER_COLUMNS if c.name not in idle], AWARDS.name, chosen)
