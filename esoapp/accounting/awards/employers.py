@@ -39,8 +39,9 @@ class Employers:
 
     def __init__(self, book: Book) -> None:
         facts, policies = book.register["entities"], book.policies
-        # A company with no rows is spared the work of finding its assignments, and has no entities here.
-        self.names, self.entity = assignments(book).labels["entity"] if len(facts) else ([], NOTHING)
+        needed = len(facts) or policies.recharge_in_force is not Recharge.NONE
+        # A company with no rows and no recharge has no entities here, which spares it finding its assignments.
+        self.names, self.entity = assignments(book).labels["entity"] if needed else ([], NOTHING)
         stated = {facts.label("entity", row): row for row in range(len(facts))}
         rows, parent = [stated.get(name) for name in self.names], policies.parent_entity
         self.countries: list[str] = [

@@ -38,11 +38,11 @@ class Intragroup:
 
     def __init__(self, position: Positions, reserves: Reserves) -> None:
         self.position, self.reserves, self._employers = position, reserves, employers(position.book)
-        self._by_assignment = len(self._employers.bases) > 1 or bool(self._employers.parent_pays.any())
+        self.by_assignment = len(self._employers.bases) > 1 or bool(self._employers.parent_pays.any())
 
     def by_line(self, measure: str) -> Ints:
         """One of `RECHARGE_MEASURES` or `PARENT_MEASURES`."""
-        if self._by_assignment or measure in PARENT_MEASURES:
+        if self.by_assignment or measure in PARENT_MEASURES:
             return self.assigned(measure).by_line(len(self.position))
         basis = self.position.book.policies.recharge_in_force
         recharged = self.recharged_on(basis)
@@ -53,7 +53,7 @@ class Intragroup:
     def assigned(self, measure: str) -> AssignedAmounts:
         """The same by assignment. It is empty where the lines' amounts are simply shared by service."""
         employer = self._employers
-        if not (employer.parent_pays.any() if measure in PARENT_MEASURES else self._by_assignment):
+        if not (employer.parent_pays.any() if measure in PARENT_MEASURES else self.by_assignment):
             return AssignedAmounts()
         if measure in PARENT_MEASURES:
             return AssignedAmounts(
@@ -153,7 +153,7 @@ class Intragroup:
         return missing
 
     def _recharged(self, *bases: Recharge) -> Mask:
-        if self._by_assignment:
+        if self.by_assignment:
             return self._employed_by(self._employers.recharged_on(*bases))
         return np.full(len(self.position), self.position.book.policies.recharge_in_force in bases)
 

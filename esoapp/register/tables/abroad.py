@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from esoapp import models
 from esoapp.messages import Message
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
-from esoapp.register.schema.effects import MEASURES_ONLY
+from esoapp.register.schema.effects import MEASURES_ONLY, Checks
 from esoapp.register.tables.awards import AWARDS
 
 
@@ -78,5 +79,6 @@ COUNTRY_RULES = Table(
     key=("country", "effective_from", "known_from", "scheme"),
     check=_check,
     shown_with=("entities", "country_rules"),
-    effects=MEASURES_ONLY,
+    # The checks give its form a preview.
+    effects=replace(MEASURES_ONLY, checks=Checks.AWARDS),
 )

@@ -115,13 +115,14 @@ def laid_out(layout_name: str, postings: Journal, query: Query) -> LedgerFiles:
 
 
 def _parts(layout: LedgerLayout, postings: Journal) -> Iterator[tuple[str, list[Posting]]]:
-    """A file is cut only between entries."""
-    by_entity: dict[str, list[Posting]] = {}
+    """A file is cut only between entries, and holds one currency."""
+    by_entity: dict[tuple[str, str], list[Posting]] = {}
     for posting in postings:
-        by_entity.setdefault((posting.entity or "") if layout.one_company else "", []).append(posting)
-    for entity, lines in sorted(by_entity.items()):
+        entity = (posting.entity or "") if layout.one_company else ""
+        by_entity.setdefault((entity, posting.currency), []).append(posting)
+    for (entity, _), lines in sorted(by_entity.items()):
         part: list[Posting] = []
-        for _, entry in groupby(lines, lambda line: (line.end, line.groups, line.description)):
+        for _key, entry in groupby(lines, lambda line: (line.end, line.groups, line.description)):
             more = list(entry)
             if layout.max_lines and len(more) > layout.max_lines:
                 raise Refused(

@@ -16,6 +16,7 @@ from esoapp.register.store.changes import latest_change
 from esoapp.reports.base.definition import Query
 from esoapp.reports.checks.journal_ties import journal_errors
 from esoapp.reports.definitions.journal.postings import journal
+from esoapp.reports.ledger_files import ledger_files
 from tests.support import author, enter, program
 
 pytestmark = pytest.mark.django_db
@@ -140,3 +141,34 @@ def test_the_workbook_re_performs_tax_abroad_and_recharges(tmp_path):
     assert "Agrees to the penny" in summary
     assert "Tax credit abroad" in summary
     assert "Recharged, to date" in summary
+
+
+def test_each_ledger_gets_its_own_currency_and_the_parent_bears_the_exchange_difference():
+    enter(
+        **PHANTOM,
+        entities="entity,currency,recharge,parent_pays_cash\nNorth,JPY,none,yes\nParent,USD,,",
+        exchange_rates="""
+            date,currency,rate,kind
+            2024-12-31,USD,1.2,spot
+            2025-12-31,USD,1.2,average
+            2025-12-31,USD,1.5,spot
+            2024-12-31,JPY,180,spot
+            2025-12-31,JPY,200,average
+            2025-12-31,JPY,210,spot
+        """,
+    )
+    query = Query(*span(2025), by=("entity",), options=(("currency", "local"),))
+    net = Counter()
+    for posting in journal(query):
+        net[posting.entity, posting.purpose] += Decimal(posting.amount) / 100
+    assert {key: round(amount) for key, amount in net.items()} == {
+        ("North", "cash_expense"): 100_000,
+        ("North", "capital_contribution"): -100_000,
+        ("Parent", "investment"): 600,
+        ("Parent", "cash_expense"): 240,
+        ("Parent", "exchange"): 210,
+        ("Parent", "liability"): -1050,
+    }
+    yen, dollars = (content.decode() for content in ledger_files("netsuite", query).files.values())
+    assert ",100000," in yen
+    assert "North,Cash" not in dollars

@@ -16,6 +16,8 @@ from esoapp.register.store.changes import latest_change
 from esoapp.reports.base.definition import Query
 from esoapp.reports.catalogue import build_report
 from esoapp.reports.checks.journal_ties import journal_errors
+from esoapp.web.common.links import link
+from tests.accounting.generated_books import as_csv, generated_book
 from tests.support import author, enter, report_rows
 
 pytestmark = pytest.mark.django_db
@@ -194,3 +196,28 @@ def test_many_movers_agree_with_a_calculation_month_by_month():
     for name, column in (("tax", "deferred_tax_asset"), ("nic", "provision")):
         found = figures(name, 2026, column)
         assert {entity: found[entity][0] * 100 for entity in terms} == {e: expected[name, e] for e in terms}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_country_with_the_uks_rule_and_rate_gives_the_uks_tax_on_a_generated_book(seed):
+    tables = generated_book(seed)
+    for row in tables["awards"]:
+        row["entity"] = "Example Inc"
+    for row in (row for rows in tables.values() for row in rows):
+        row.pop("withheld", None)
+    enter(**as_csv(tables) | {"tax_rates": "effective_from,rate\n2000-01-01,21%"})
+    years = date(2021, 1, 1), date(2025, 12, 31)
+    in_the_uk = report_rows("tax", *years, period="year", by=("grant",))
+    enter(entities="entity,country\nExample Inc,US", country_rules=RULES + "US,2000-01-01,21%,gain,,")
+    assert report_rows("tax", *years, period="year", by=("grant",)) == in_the_uk
+    assert any(Decimal(row["deferred_tax_asset"]) for row in in_the_uk)
+
+
+def test_the_form_previews_what_a_rule_does(preparer):
+    group(rules=())
+    rule = {"country": "us", "effective_from": "2020-01-01", "tax_rate": "21%", "deduction": "gain"}
+    page = preparer.post(
+        link("add_fact", "country_rules"), rule | {"social_base": "gain", "preview": ""}
+    ).text
+    assert "It changes the corporation tax credit to date" in page
+    assert figures("tax", 2025, "deferred_tax_asset") == {"Example Inc": (0,)}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from esoapp.accounting.awards.employers import employers
+from esoapp.accounting.base.policies import Recharge
 from esoapp.exports.pack.scope import PackScope
 from esoapp.exports.pack.workbook.formulas import (
     ABS,
@@ -53,10 +54,13 @@ _SWITCHES: dict[str, tuple[str, str, Mapping[str, int]]] = {
 
 def group_sheets(scope: PackScope) -> dict[str, Callable[[Any, PackScope], list[Tie]]]:
     """By name, the functions that write the sheets which this group needs, and give their ties."""
-    sheets = {"tax abroad": (ABROAD_WORKING, _tax_abroad), "recharges": (RECHARGE_WORKING, _recharges)}
-    return {
-        name: write for name, (report, write) in sheets.items() if is_shown(report.shown_with, scope.as_of)
-    }
+    sheets: dict[str, Callable[[Any, PackScope], list[Tie]]] = {}
+    if is_shown(ABROAD_WORKING.shown_with, scope.as_of):
+        sheets["tax abroad"] = _tax_abroad
+    accrues = scope.company.policies.recharge_in_force is Recharge.ACCRUED_GAIN
+    if accrues or is_shown(RECHARGE_WORKING.shown_with, scope.as_of):
+        sheets["recharges"] = _recharges
+    return sheets
 
 
 def _columns(
@@ -132,15 +136,20 @@ def _recharges(workbook: Any, scope: PackScope) -> list[Tie]:
     (period,) = period_figures(replace(scope.query, by=("entity",)))
     book = period.closing.book
     employer = employers(book)
-    if not employer.parent_pays.any() and not any(basis.value != "none" for basis in employer.bases):
+    if not employer.parent_pays.any() and employer.bases == {Recharge.NONE}:
         return []
 
     def part(name: str) -> Formula:
         return to_the_penny(product(name, "share_after")) - to_the_penny(product(name, "share_before"))
 
+    above = MAX(cell("worked_recharged") - part("share_cost") - part("cash_cost"), 0)
+    if not period.balances.intragroup.by_assignment:
+        # Where every entity is on the same terms, the line's distribution is found first, and then shared.
+        whole = ROUND(MAX(cell("on_shares") - cell("share_cost"), 0), 2)
+        above = to_the_penny(whole * cell("share_after")) - to_the_penny(whole * cell("share_before"))
     results = {
         "recharged": part("on_shares") + part("on_cash"),
-        "distributed": ROUND(MAX(cell("worked_recharged") - part("share_cost") - part("cash_cost"), 0), 2),
+        "distributed": ROUND(above, 2),
         "parent_contribution": part("grant_date_cost"),
         "parent_liability": part("liability"),
     }
