@@ -5,7 +5,7 @@ from django.urls import ResolverMatch
 from esoapp.register.tables import TABLES
 from esoapp.web.common.links import link
 
-# By page of the manual, the names of routes and of reports. A test fails if a page of the application has none.
+# By page of the manual, the names of routes, reports and events. A test fails if a page of the application has none.
 _TOPICS = {
     "first-month": "home holders holder cohorts",
     "first-month#1-set-up-the-company": "set_up company",
@@ -27,6 +27,7 @@ _TOPICS = {
     "disclosure": "disclosure note_wording note_in_word dilution",
     "dividends": "dividend_equivalents dividend_working",
     "exits": "exit_proceeds",
+    "sip-and-saye": "sip-withdrawal saver-stops",
     "forecast": "forecast",
     "budget": "budget budgets save_budget delete_budget forecast_planned",
     "closing": "close closed late_facts",
@@ -49,7 +50,7 @@ def help_link(match: ResolverMatch | None) -> str:
     if match is None or page is None:
         return link("help_contents")
     named: str = match.kwargs.get("name", "")
-    if match.url_name == "report":
+    if match.url_name == "report" or (match.url_name == "new_event" and named in PAGE_FOR):
         return link("help", PAGE_FOR.get(named, page))
     page, _, section = page.partition("#")
     section = named if page == "book" and named in TABLES else section
