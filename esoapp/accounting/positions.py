@@ -125,6 +125,9 @@ class Positions:
     def missing_inputs(self) -> list[MissingLines]:
         book, paid = self.book, payments(self.book)
         found = [each for term in self.terms for each in term.missing_inputs()]
+        if book.policies.is_frs_102:
+            barred = self.state.of(book.lines.intrinsic) & (self.state.start <= self.state.day)
+            found += missing_lines(MissingInput.FAIR_VALUE_MEASURE, barred, self.lines, self.state.day)
         if book.replaced.any():
             found += replacements(book).missing_inputs(self.state)
         if accrues(book) and dividend_history(book).unpriced:

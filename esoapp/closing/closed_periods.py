@@ -8,6 +8,7 @@ from django.db.models import BigIntegerField, Max, OuterRef, Q, QuerySet, Subque
 from django.db.models.functions import Coalesce
 
 from esoapp.accounting.base.corrections import ALL_CORRECTIONS, Corrections, from_text
+from esoapp.accounting.base.policies import AccountingBasis
 from esoapp.models import Change, Close, FormerName, OpeningBalance
 from esoapp.models.change import ATTACH, DETACH
 
@@ -25,6 +26,8 @@ class BookVersion:
     values_as_of: int
     # The corrected rules that it is calculated with.
     corrections: Corrections = ALL_CORRECTIONS
+    # Only where it is read on a basis that is not its own, so that no stored balance applies.
+    basis: AccountingBasis | None = None
 
 
 @dataclass(frozen=True)

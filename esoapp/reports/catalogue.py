@@ -41,6 +41,7 @@ from esoapp.reports.definitions.translated import TRANSLATED
 from esoapp.reports.definitions.translated.working import TRANSLATION_WORKING
 from esoapp.reports.definitions.valuations import VALUATIONS
 from esoapp.reports.definitions.vesting import VESTING
+from esoapp.reports.engine.basis import BASIS, on_basis
 from esoapp.reports.engine.entity_limit import narrowed, require_report, screened, screening
 from esoapp.reports.engine.filters import filter_errors
 from esoapp.reports.translation.option import currency_asked
@@ -108,6 +109,7 @@ def build_report(name: str, query: Query) -> Report:
     currency = currency_asked(query) if name in TRANSLATED else None
     with screening():
         report = TRANSLATED[name](query, currency) if currency else REPORTS[name].build(query)
+    report = on_basis(report, query, follows_basis=BASIS in REPORTS[name].options)
     described = caption(REPORTS[name], query, report.currency)
     return replace(report, caption=described, warnings=screened(report.warnings))
 

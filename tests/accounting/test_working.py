@@ -81,7 +81,8 @@ def reperformed_tax():
         sip = (
             of("sip_value", "sip_units") * (of("served") - of("sip_deducted")) if "sip_value" in cells else 0
         )
-        return rounded((gain + of("liability") + sip) * rate), rounded(above * rate)
+        capped = above * cells.get(f"{side}capped", 0)
+        return rounded((gain - capped + of("liability") + sip) * rate), rounded((above - capped) * rate)
 
     worked = defaultdict(Counter)
     for row in report_rows("tax_working", *YEARS, period="year"):
@@ -93,6 +94,7 @@ def reperformed_tax():
         deduction *= cells.get("relief_eligible", 1)
         current = rounded(deduction * cells["relief_rate"])
         above = rounded(max(deduction - cells["relief_expense"], 0) * cells["relief_rate"])
+        above *= 1 - cells.get("relief_in_profit", 0)
         flows = [
             asset - asset_before - equity + equity_before,
             equity - equity_before,

@@ -77,7 +77,7 @@ EVENTS = {
 }
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if "dividend" not in kind])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if "dividend" not in kind and "exit" not in kind])
 def test_each_event_is_offered_previewed_saved_and_put_on_the_timeline(preparer, plans, monkeypatch, kind):
     monkeypatch.setattr("django.utils.timezone.now", lambda: datetime(2022, 1, 15, tzinfo=UTC))
     preparer.force_login(preparer.account)
@@ -137,6 +137,8 @@ def test_only_events_that_can_happen_are_offered(preparer, plans):
         "expected-withholding",
         "option-dividend-shares",
         "tax-event",
+        "expected-exit",
+        "exit",
     }
     assert offered(holder="E2") & {"saver-stops", "release", "split"} == {"saver-stops"}
     assert offered(table="leavers") == {"leaver", "good-leaver"}

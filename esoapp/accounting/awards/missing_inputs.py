@@ -37,6 +37,11 @@ class MissingInput(Enum):
         fix="valuing",
         advice=_ADVICE,
     )
+    FAIR_VALUE_MEASURE = Message(
+        "intrinsic_not_allowed",
+        "Grant {grant} is measured at intrinsic value, which FRS 102 does not allow (26.10-11). Correct the grant to "
+        "fair value.",
+    )
     MODIFICATION = Message(
         "modification_unvalued",
         "The modification of grant {grant} on {date} lacks its fair value before and after. Give them, or "

@@ -1,4 +1,4 @@
-"""The accounting policies that the rules follow. Each but the basis is a company setting of the same name."""
+"""The accounting policies that the rules follow. Each is a company setting of the same name."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,6 +11,22 @@ class AccountingBasis(StrEnum):
     """The standards that the accounts are prepared under."""
 
     IFRS = auto()
+    FRS102 = auto()
+
+
+class NoteKind(StrEnum):
+    """How much the disclosure note holds."""
+
+    FULL = auto()
+    SMALL = auto()
+    SUBSIDIARY = auto()
+
+
+class ExcessRelief(StrEnum):
+    """Where FRS 102 puts the current tax on a deduction above the expense (FRS 102 29.22)."""
+
+    PROFIT = auto()
+    EQUITY = auto()
 
 
 class Spreading(StrEnum):
@@ -78,6 +94,8 @@ class Policies:
     """The policies in force in one version of the book."""
 
     basis: AccountingBasis = AccountingBasis.IFRS
+    note: NoteKind = NoteKind.FULL
+    excess_relief: ExcessRelief = ExcessRelief.PROFIT
     year_end: YearEnd
     spreading: Spreading
     cancellation: CancelledUnits
@@ -96,6 +114,15 @@ class Policies:
     separate_approver: bool
     approval: bool
     reasons_everywhere: bool
+
+    @property
+    def is_frs_102(self) -> bool:
+        return self.basis is AccountingBasis.FRS102
+
+    @property
+    def relief_is_all_in_profit(self) -> bool:
+        """Whether no current tax goes to equity, however far the deduction is above the expense."""
+        return self.is_frs_102 and self.excess_relief is ExcessRelief.PROFIT
 
     @property
     def recharge_in_force(self) -> Recharge:

@@ -48,10 +48,16 @@ def _terms(state: AwardState, cancelling: bool, turns: int | None = None) -> lis
     return terms
 
 
+def _never_fixed(state: AwardState) -> Mask:
+    """The rows remeasured in full: at intrinsic value, or where the holder may choose cash (FRS 102 26.15B)."""
+    lines = state.book.lines
+    return state.of(lines.intrinsic | lines.choice if state.book.policies.is_frs_102 else lines.intrinsic)
+
+
 def _original(state: AwardState, cancelling: bool) -> Iterator[CostComponent]:
     """Market and non-vesting outcomes are in the value, so they never change the units (IFRS 2.21, 21A)."""
     lines = state.book.lines
-    if len(rows := np.flatnonzero(~state.of(lines.cash) & ~state.of(lines.intrinsic))):
+    if len(rows := np.flatnonzero(~state.of(lines.cash) & ~_never_fixed(state))):
         part = state.part(rows)
         service = original_service(part, cancelling)
         held = kept_as_awarded(part, service.vest, part.outcome("non_market"))
@@ -105,7 +111,7 @@ def _modified(
         (ComponentKind.CONVERTED, switch == 0),
         (ComponentKind.MOVED, switch == 1),
     ):
-        chosen = arises & ~book.lines.intrinsic[lines]
+        chosen = arises & ~_never_fixed(state)[rows]
         if not chosen.any():
             continue
         at, row = rows[chosen], change[chosen]

@@ -52,7 +52,9 @@ class TaxBase:
 class Charges:
     """The tax and social security on a `TaxBase`, with a row for each assignment abroad and the factors used."""
 
-    def __init__(self, base: TaxBase, known_on: int, recognised: Exact = ONE) -> None:
+    def __init__(
+        self, base: TaxBase, known_on: int, recognised: Exact = ONE, *, accrued: bool = False
+    ) -> None:
         position, book = base.position, base.position.book
         employer = employers(book)
         rows, self.assignment, self.share = service_in(position.state, employer.abroad)
@@ -82,6 +84,14 @@ class Charges:
         self.excess = ((gain - self.expense).or_nil() * self.share).where(
             self.deducts_gain & ~self.in_cash, ZERO
         )
+        # FRS 102 has no deferred tax on it (29.6), and may put its current tax in profit (29.22).
+        self.is_capped = accrued and book.policies.is_frs_102
+        self.excess_in_profit = not accrued and book.policies.relief_is_all_in_profit
+        self.capped_off = self.excess if self.is_capped else ZERO
+        if self.is_capped:
+            self.deduction -= self.excess
+        if self.is_capped or self.excess_in_profit:
+            self.excess = ZERO
         self.tax = (self.deduction * self.tax_rate * recognised).rounded(count)
         self.in_equity = (self.excess * self.tax_rate * recognised).rounded(count)
 
@@ -151,7 +161,7 @@ def accrued_abroad(position: Positions, terms: DeferredTax) -> list[Charges]:
         other_earnings=ZERO.where(terms.owed, position.dividends.cash * earned),
         stated=np.zeros(len(position), bool),
     )
-    return [Charges(base, day, recognised_share(book, day))]
+    return [Charges(base, day, recognised_share(book, day), accrued=True)]
 
 
 def settled_abroad(book: Book, lines: Ints, until: int, known_on: int | None = None) -> list[Charges]:

@@ -1,6 +1,6 @@
 """UK corporation tax, calculated for each line and never netted (CTA 2009 Part 12, IAS 12.68A-C)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,7 +46,10 @@ def recognised_share(book: Book, day: int) -> Exact:
 
 
 class DeferredTax:
-    """The deferred tax balances on one day, in pennies, with the factors that made them (IAS 12.68A-C)."""
+    """The deferred tax balances on one day, in pennies, with the factors that made them (IAS 12.68A-C).
+
+    FRS 102 has deferred tax only on a timing difference, which stops at the expense (FRS 102 29.6, 29.10).
+    """
 
     def __init__(self, position: Positions) -> None:
         state, units, count = position.state, position.units, len(position)
@@ -74,16 +77,20 @@ class DeferredTax:
         self.outstanding_share = Exact.of(units.outstanding, np.maximum(units.vesting, 1))
         above = deduction - Exact.of(position.cumulative) * self.outstanding_share
         self.excess = ZERO.where(self.owed, above.or_nil() * relieved)
+        # The parts of the deduction that carry deferred tax, in all and in equity.
+        self.is_capped = book.policies.is_frs_102
+        self.difference = self.deduction - self.excess if self.is_capped else self.deduction
+        self.difference_in_equity = ZERO if self.is_capped else self.excess
 
         self.exercisable_on = np.maximum(state.expected_exercisable, day + 1)
         self.rate, unrated = corporation_tax(book).on(self.exercisable_on, day)
         # A liability is recognised in full, whatever the outlook for profits (IAS 12.15).
         self.recognised = ONE.where(self.sip.deducted, recognised_share(book, day))
         self.future_deduction = self.deduction.rounded_either_way(count)
-        self.asset = (self.deduction * self.rate * self.recognised).rounded_either_way(count)
-        self.in_equity = (self.excess * self.rate * self.recognised).rounded(count)
+        self.asset = (self.difference * self.rate * self.recognised).rounded_either_way(count)
+        self.in_equity = (self.difference_in_equity * self.rate * self.recognised).rounded(count)
         in_full = (
-            self.asset if self.recognised is ONE else (self.deduction * self.rate).rounded_either_way(count)
+            self.asset if self.recognised is ONE else (self.difference * self.rate).rounded_either_way(count)
         )
         self.unrecognised: Ints = in_full - self.asset
         self.priced: Mask = (earned.approx > 0) & self.earns_relief & ~self.owed
@@ -132,6 +139,8 @@ def relief(book: Book, lines: Ints, after: int, until: int, known_on: int | None
     The rates are those known at the end of the period, unless a later day is given.
     """
     settled = _relief_on_settlements(book, lines, after, until, known_on)
+    if book.policies.relief_is_all_in_profit:
+        settled = replace(settled, in_equity=np.zeros_like(settled.in_equity))
     if not book.lines.relieved_at_award.any() or not len(
         (awards := sip_awards(book, lines, after, until)).at
     ):

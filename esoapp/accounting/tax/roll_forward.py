@@ -20,8 +20,8 @@ class Revaluation:
 
 def revaluation(opening: DeferredTax, closing: DeferredTax) -> Revaluation:
     """The revaluation of the opening deferred tax asset on the awards."""
-    in_equity = (opening.excess * closing.rate * opening.recognised).rounded(len(opening.asset))
-    return _revalued(opening.deduction, opening.asset, in_equity - opening.in_equity, opening, closing)
+    in_equity = (opening.difference_in_equity * closing.rate * opening.recognised).rounded(len(opening.asset))
+    return _revalued(opening.difference, opening.asset, in_equity - opening.in_equity, opening, closing)
 
 
 def nic_revaluation(nic: Provision, opening: DeferredTax, closing: DeferredTax) -> Revaluation:

@@ -102,6 +102,9 @@ def setting_text(setting: Column, text: str) -> str:
         return text.upper()
     if setting.name == "nominal_value":
         return plain(nominal_value(text))
+    if setting.name == "basis":
+        # FRS 101 measures as IFRS does, but its shorter note is a setting of its own, so it is not accepted here.
+        word = word.replace("frs_102", "frs102")
     if setting.kind is Kind.CHOICE:
         if word not in setting.choices:
             raise ValueError(

@@ -34,9 +34,7 @@ class Company:
     @cached_property
     def policies(self) -> Policies:
         stated = {field.name: _READERS.get(field.type, field.type) for field in fields(Policies)}
-        return Policies(
-            **{name: read(self.settings[name]) for name, read in stated.items() if name != "basis"}
-        )
+        return Policies(**{name: read(self.settings[name]) for name, read in stated.items()})
 
     @property
     def name(self) -> str:

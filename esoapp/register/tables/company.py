@@ -10,6 +10,15 @@ from esoapp.register.schema.effects import MEASURES_ONLY, NO_EFFECTS, Checks, Ef
 from esoapp.register.tables.common import ANY_GRANT, dated
 from esoapp.register.tables.own_shares import OWN_SHARE_TABLES, SATISFIED_FROM
 
+BASIS = Column(
+    "basis",
+    Kind.CHOICE,
+    "Accounting standard",
+    "Most UK private companies use FRS 102. For FRS 101, choose IFRS, and the note for a subsidiary.",
+    default="ifrs",
+    choices={"ifrs": "IFRS", "frs102": "FRS 102"},
+)
+
 # The rows that the `company` table may have. Each value is stored as text.
 SETTINGS = (
     Column("name", Kind.TEXT, "Company name", default=""),
@@ -20,6 +29,27 @@ SETTINGS = (
         "Year end",
         "Such as 31 March. For 52 or 53 weeks: last Saturday of March, or Sunday nearest 31 March, 4-4-5.",
         default="31 December",
+    ),
+    BASIS,
+    Column(
+        "note",
+        Kind.CHOICE,
+        "The disclosure note is",
+        "A small company's note is only for FRS 102. A subsidiary's relies on the note in its group's accounts.",
+        default="full",
+        choices={
+            "full": "In full",
+            "small": "For a small company",
+            "subsidiary": "For a qualifying subsidiary",
+        },
+    ),
+    Column(
+        "excess_relief",
+        Kind.CHOICE,
+        "Under FRS 102, current tax on relief above the expense goes to",
+        "Practice varies. Profit is our reading of FRS 102 29.22.",
+        default="profit",
+        choices={"profit": "Profit", "equity": "Equity"},
     ),
     Column(
         "spreading",

@@ -13,6 +13,8 @@ PASSAGES = {
     "description": "Description of the plan",
     "conditions": "Conditions of the plan",
     "valuation": "Basis of valuation",
+    "liability": "Measurement of the liability",
+    "group_allocation": "Allocation within the group",
     "modifications": "Comment on modifications",
     "own_shares": "Comment on own shares",
     "other": "Other information",

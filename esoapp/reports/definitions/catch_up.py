@@ -7,6 +7,7 @@ import numpy as np
 from esoapp.accounting.ledger.catch_up import catch_up_causes
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.expense import expense_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
 from esoapp.reports.engine.subperiods import subperiods
@@ -51,4 +52,5 @@ CATCH_UP = Definition(
     "Catch-up by cause",
     "Why earlier service was recalculated: leavers, new estimates and outcomes.",
     _build,
+    options=(BASIS,),
 )

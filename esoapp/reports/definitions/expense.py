@@ -9,6 +9,7 @@ from esoapp.accounting.warnings import BookWarning, stale_price, warnings
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.tax.settlements import reported_settlements
 from esoapp.reports.definitions.value_warnings import value_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
@@ -98,5 +99,5 @@ EXPENSE = Definition(
     "Expense",
     "The IFRS 2 charge, split by its cause, and the liability.",
     _build,
-    options=(CURRENCY,),
+    options=(CURRENCY, BASIS),
 )

@@ -11,6 +11,7 @@ from esoapp.accounting.cost.components import ComponentKind, CostComponent, tota
 from esoapp.accounting.positions import Positions
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.expense import expense_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.lazy_rows import LazyRows, checked_periods
 from esoapp.reports.engine.period_figures import PeriodFigures, period_figures
 from esoapp.reports.engine.snapshots import SnapshotCache
@@ -135,5 +136,10 @@ def _build(query: Query) -> Report:
 
 
 EXPENSE_WORKING = Definition(
-    "expense_working", "Expense working", "Each line's sum, for an auditor to re-perform.", _build, groups=()
+    "expense_working",
+    "Expense working",
+    "Each line's sum, for an auditor to re-perform.",
+    _build,
+    groups=(),
+    options=(BASIS,),
 )

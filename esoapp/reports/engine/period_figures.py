@@ -226,7 +226,7 @@ class PeriodFigures:
             day = closed.until
             parts = dict(
                 self._books.stored(following, RESTATED)
-                if following.close
+                if following.close and not following.version.basis
                 else self._reported(following, day, "cumulative")
             )
             for snapshot, stored in self._reported(closed, day, "cumulative"):

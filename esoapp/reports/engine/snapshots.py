@@ -15,7 +15,7 @@ from esoapp.accounting.disclosure.movements import NewNames
 from esoapp.accounting.ledger.balances import Balances, MeasuredBalance
 from esoapp.accounting.ledger.opening_balances import allocate_opening_balances
 from esoapp.accounting.positions import positions
-from esoapp.closing.closed_periods import BookVersion, ClosedPeriod, closed_periods
+from esoapp.closing.closed_periods import BookVersion, ClosedPeriod
 from esoapp.closing.storage import ClosedBalances
 from esoapp.models import Line
 from esoapp.register.loading import load_book, load_lines
@@ -25,6 +25,7 @@ from esoapp.register.store.dependants import is_in_use
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.former_names import NameChange, new_names, renames_between
 from esoapp.reports.base.definition import Query
+from esoapp.reports.engine.basis import periods_on_basis
 from esoapp.reports.engine.grouping import Grouping, GroupRows
 
 # No name can hold this character.
@@ -102,7 +103,7 @@ class SnapshotCache:
 
     def __init__(self, query: Query) -> None:
         self.query = query
-        self.closed_periods = closed_periods(query.change)
+        self.closed_periods = periods_on_basis(query)
         self._named_at = query.change
         self._snapshots: dict[BookVersion, Snapshot] = {}
         self._stored: Callable[..., ClosedBalances] = lru_cache(maxsize=2)(ClosedBalances)
@@ -155,6 +156,7 @@ class SnapshotCache:
                 as_of=version.as_of,
                 values_as_of=version.values_as_of,
                 corrections=version.corrections,
+                basis=version.basis,
             )
             self._snapshots[version] = self._snapshot_of(version, book)
         return self._snapshots[version]
@@ -163,7 +165,7 @@ class SnapshotCache:
         """A snapshot that is loaded already, or else one of little more than those lines, which is not kept."""
         if version in self._snapshots:
             return self._snapshots[version]
-        book = load_lines(line_ids, version.as_of, version.values_as_of, version.corrections)
+        book = load_lines(line_ids, version.as_of, version.values_as_of, version.corrections, version.basis)
         return self._snapshot_of(version, book)
 
     def _snapshot_of(self, version: BookVersion, book: Book) -> Snapshot:
@@ -183,6 +185,7 @@ class SnapshotCache:
         return bool(
             closed_period.close
             and day == closed_period.until
+            and not closed_period.version.basis
             and measure in self._stored(closed_period.close).measures
         )
 

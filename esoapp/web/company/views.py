@@ -25,6 +25,7 @@ from esoapp.web.common.forms import REASON, CellField, ChangeForm, show_receipt
 from esoapp.web.company import tax_position
 
 _DETAILS = ("name", "currency", "year_end")
+_STANDARD = ("basis", "listed", "note")
 _PLAIN_HELP = {
     "spreading": "Days is what most spreadsheets do. Months gives every month the same charge.",
     "cancellation": "Cancelling an award brings its remaining cost forward. IFRS 2.28(a) is read both ways.",
@@ -46,15 +47,17 @@ class CompanyForm(ChangeForm):
             replace(s, help=_PLAIN_HELP.get(s.name, s.help), required=s.name in _DETAILS) for s in SETTINGS
         )
         self.add_columns(last)
+        cast(CellField, self.fields["excess_relief"]).when = {"basis": ["frs102"]}
 
     def others(self) -> list[forms.BoundField]:
         """Not needed for a first report."""
-        others = (s for s in SETTINGS if s.name not in (*_DETAILS, *_PLAIN_HELP))
+        others = (s for s in SETTINGS if s.name not in (*_DETAILS, *_STANDARD, *_PLAIN_HELP))
         return [self[s.name] for s in others if is_shown(s.shown_with) or self.initial[s.name] != s.default]
 
     def sections(self) -> dict[str, list[forms.BoundField]]:
         return {
             "The company": [self[name] for name in _DETAILS],
+            "Its accounts": [self[name] for name in _STANDARD],
             "Accounting policies": [self[name] for name in _PLAIN_HELP],
             "Why it is changing" if REASON in self._last else "Tax position": [
                 self[c.name] for c in self._last

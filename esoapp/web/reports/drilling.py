@@ -15,6 +15,7 @@ from esoapp.reports.definitions.journal.report import JOURNAL, JournalRow, is_on
 from esoapp.reports.definitions.late_facts import LATE_FACTS
 from esoapp.reports.definitions.movements import EMPLOYED_ON, MOVEMENTS
 from esoapp.reports.definitions.prior_period import prior_period_of
+from esoapp.reports.engine.basis import only_basis
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.pages.paging import ReportPage, report_page
 from esoapp.reports.translation.option import CURRENCY, LOCAL
@@ -56,7 +57,7 @@ def _parts_link(definition: Definition, query: Query) -> str:
         and filters.keys().isdisjoint(LABELS)
         and not query.option(CURRENCY.name)
     ):
-        return report_link(OWN_WORKING[definition.name], replace(query, options=()))
+        return report_link(OWN_WORKING[definition.name], replace(query, options=only_basis(query)))
     return link("explanation", report=definition.name, **report_parameters(definition.name, query))
 
 

@@ -12,6 +12,7 @@ from esoapp.problems import Refused
 from esoapp.reports.base.definition import Field, Query
 from esoapp.reports.catalogue import REPORTS
 from esoapp.reports.definitions.journal.report import JOURNAL
+from esoapp.reports.engine.basis import BASIS, only_basis
 from esoapp.reports.pages.explanation import Step, explain
 from esoapp.reports.pages.paging import report_page
 from esoapp.web.access.rules import Right, allow
@@ -52,7 +53,8 @@ def explanation(request: HttpRequest) -> HttpResponse:
         form.data = form.cleaned_data
         try:
             context |= _source(request, form.cleaned_data["from"], form.cleaned_data["to"])
-            found = explain(grant, tranche, holder, form.cleaned_data["from"], form.cleaned_data["to"])
+            basis = asked if (asked := query_parameter(request, BASIS.name)) in BASIS.choices else None
+            found = explain(grant, tranche, holder, form.cleaned_data["from"], form.cleaned_data["to"], basis)
         except Refused as refusal:
             context["refusals"] = with_fix_links(refusal.problems)
         else:
@@ -77,7 +79,9 @@ def _source(request: HttpRequest, start: date, end: date) -> dict[str, Any]:
     context["chips"] = [chip for chip in form.chips if chip.name not in ("grant", "tranche", "holder")]
     whole = replace(query, only=tuple(pair for pair in query.only if pair[0] not in LABELS))
     if definition.name in OWN_WORKING:
-        context["working"] = report_link(OWN_WORKING[definition.name], replace(whole, options=()))
+        context["working"] = report_link(
+            OWN_WORKING[definition.name], replace(whole, options=only_basis(whole))
+        )
     if whole != query and definition is not JOURNAL:
         shares = grid(replace(whole, by=tuple(label for label in LABELS if label in dict(query.only))))
         context["shares"] = replace(shares, label="Shares of the award") if shares.totals else None

@@ -18,6 +18,7 @@ from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import GROUPS, PERIODS, Definition, Query
 from esoapp.reports.catalogue import REPORTS
+from esoapp.reports.engine.basis import BASIS, has_used_frs_102
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.engine.labels import CURRENT_LABELS
 from esoapp.reports.translation.option import CURRENCY, LOCAL
@@ -105,6 +106,8 @@ class ReportForm(PageForm):
         # It means nothing until a period is closed.
         if not query_parameter(request, CURRENT_LABELS.name) and closed_until() is None:
             self._options.pop(CURRENT_LABELS.name, None)
+        if BASIS.name in self._options and not (query_parameter(request, BASIS.name) or has_used_frs_102()):
+            del self._options[BASIS.name]
         if self._options.get(CURRENCY.name) is CURRENCY:
             if choice := _currency_choice(query_parameter(request, CURRENCY.name)):
                 self._options[CURRENCY.name] = choice

@@ -33,6 +33,7 @@ from esoapp.reports.definitions.journal.recharge_working import RECHARGE_WORKING
 from esoapp.reports.definitions.tax.abroad_working import (
     ABROAD_WORKING,
     CLOSING,
+    EXCESS,
     OPENING,
     SIGNS,
     movement_abroad,
@@ -84,6 +85,11 @@ def _tax_abroad(workbook: Any, scope: PackScope) -> list[Tie]:
     deduction = gain * cell("deducts_gain") + product("expense", "deducts_expense")
     excess = MAX(nudged(gain) - cell("expense"), 0) * product("deducts_gain", "in_shares")
     earnings = gain * cell("charges_gain") + product("expense", "charges_expense") + cell("other_earnings")
+    chosen = dict(_SWITCHES)
+    if EXCESS in report.fields:
+        chosen["capped"] = "Stops at the expense (1 or 0)", EXCESS.name, {"nothing": 1}
+        chosen["to_equity"] = "Excess goes to equity (1 or 0)", EXCESS.name, {"equity": 1}
+        deduction, excess = deduction - excess * cell("capped"), excess * cell("to_equity")
     tax, sign = to_the_penny(deduction * at_tax_rate), cell("sign")
     social = to_the_penny(earnings * product("share", "social_rate"))
     on_provision = to_the_penny(ABS(cell("worked_social_expense")) * product("tax_rate", "recognised"))
@@ -95,10 +101,10 @@ def _tax_abroad(workbook: Any, scope: PackScope) -> list[Tie]:
         "provision": product("worked_social_expense", "is_closing"),
         "tax_on_provision": sign * cell("is_balance") * on_provision,
     }
-    switches = [SheetColumn(Field(name, Cell.UNITS, label)) for name, (label, *_) in _SWITCHES.items()]
+    switches = [SheetColumn(Field(name, Cell.UNITS, label)) for name, (label, *_) in chosen.items()]
 
     def complete(batch: LineBatch) -> None:
-        for name, (_, column, numbers) in _SWITCHES.items():
+        for name, (_, column, numbers) in chosen.items():
             batch.cells[name] = [float(numbers.get(word, 0)) for word in batch.cells[column]]
 
     layout = SheetLayout("Tax abroad", report, list(_columns(report, switches, results)), complete)

@@ -114,8 +114,12 @@ def _deferred(made: _Columns, side: str, dates: ServiceDates) -> Iterator[SheetC
     sip = made.present("sip_value", "sip_units", "sip_deducted", stem=side)
     yield from made.given(*sip, stem=side, lead=lead)
     excess = MAX(own("gain") - own("cumulative") * own("outstanding_share"), 0)
+    whole = own("gain") + nudged(own("liability"))
+    if made.present("capped", stem=side):
+        yield from made.given("capped", stem=side, lead=lead)
+        whole, excess = whole - excess * own("capped"), excess - excess * own("capped")
     for name, label, deduction in (
-        ("asset", "Asset", own("gain") + nudged(own("liability"))),
+        ("asset", "Asset", whole),
         ("asset_in_equity", "Asset in equity", excess),
     ):
         deduction = reduce(Formula.__mul__, map(own, shares), deduction)
@@ -131,12 +135,14 @@ def tax_layout(report: Report, dates: Mapping[str, ServiceDates]) -> SheetLayout
     in_equity = cell("worked_asset_in_equity") - cell("worked_opening_asset_in_equity")
     in_profit = cell("worked_asset") - cell("worked_opening_asset") - cell("worked_deferred_tax_in_equity")
     deduction, rate = nudged(product("relief_gain", "relief_units")), cell("relief_rate")
-    further = made.present("withheld_cost", "eligible", stem="relief_")
+    further = made.present("withheld_cost", "eligible", "in_profit", stem="relief_")
     if "withheld_cost" in further:
         deduction = MAX(deduction - cell("relief_withheld_cost"), 0)
     if "eligible" in further:
         deduction *= cell("relief_eligible")
     above = ROUND(MAX(deduction - cell("relief_expense"), 0) * rate, 2)
+    if "in_profit" in further:
+        above -= above * cell("relief_in_profit")
     rest = ROUND(deduction * rate, 2) - cell("worked_current_tax_in_equity")
     columns = [
         *made.given("grant", "tranche", "holder", "basis"),

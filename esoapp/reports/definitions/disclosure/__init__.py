@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from esoapp.accounting.base.calendar import YearEnd, year_earlier
+from esoapp.accounting.base.policies import NoteKind
 from esoapp.accounting.currencies.minor_units import decimal_places
 from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.messages import Message
@@ -27,9 +28,16 @@ from esoapp.reports.definitions.disclosure.narrative import Narrative
 from esoapp.reports.definitions.disclosure.plans import NotePlans
 from esoapp.reports.definitions.disclosure.published import PUBLISHED, PublishedFigures
 from esoapp.reports.definitions.disclosure.scope import NoteScope, NoteSources
-from esoapp.reports.definitions.disclosure.sections import GivenFor, note_sections
+from esoapp.reports.definitions.disclosure.sections import (
+    SECTIONS,
+    GivenFor,
+    Section,
+    note_kind,
+    note_sections,
+)
 from esoapp.reports.definitions.disclosure.translation import NoteTranslation, note_currency
 from esoapp.reports.definitions.expense import expense_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.grouping import group_field
 from esoapp.reports.engine.labels import CURRENT_LABELS, HOW_TO_ASK, labels_as_of, labels_notes, latest_known
 from esoapp.reports.engine.lazy_rows import refuse_if_problems
@@ -61,6 +69,7 @@ def comparative(start: date, end: date, year_end: YearEnd) -> tuple[date, date]:
 def _entries(
     snapshots: SnapshotCache, query: Query, start: date, end: date, currency: str | None, *, asked: bool
 ) -> tuple[NoteScope, list[Sequence[Any]]]:
+    sections = note_sections(query)
     loss = bool(query.option((LOSS if asked else _COMPARATIVE_LOSS).name))
     as_of = snapshots.closed_period_of(end).version.as_of
     labelled = labels_as_of(query, as_of)
@@ -69,22 +78,32 @@ def _entries(
     published.calculate_rest(managers)
     period = PeriodFigures(snapshots, start, end)
     # These two take the most memory, so they go before the scope's movements are held.
-    opening, diluted = opening_figures(period, published.taken_over), dilution_figures(period, loss=loss)
+    opening = opening_figures(period, published.taken_over)
+    diluted = dilution_figures(period, loss=loss) if sections is SECTIONS else None
     period.close_with("cumulative", "liability")
     disclosed = published.charge(period, book_charge(period, opening, managers))
     narrative = Narrative(query, end)
-    sources = NoteSources(disclosed, published, diluted, loss, narrative, labelled, latest_known(query))
+    sources = NoteSources(
+        disclosed,
+        published,
+        diluted,
+        loss,
+        narrative,
+        labelled,
+        latest_known(query),
+        note_kind(query) is NoteKind.SUBSIDIARY,
+    )
     scope = NoteScope(period, query, sources)
-    if disclosed.charge and disclosed.charge.total and disclosed.source != PUBLISHED:
+    if sections is SECTIONS and disclosed.charge and disclosed.charge.total and disclosed.source != PUBLISHED:
         scope.warnings += _management_warnings(managers, key_managers(as_of, latest_known(query)), end)
     rows: list[Sequence[Any]]
     plans = None
     if query.by:
         # Every period takes the last one's names, so that a renamed plan keeps its comparatives.
         plans = NotePlans(period, snapshots.closed_period_of(query.end or end).version.as_of)
-        rows = [*_by_plan(scope, plans, opening, asked=asked)]
+        rows = [*_by_plan(scope, sections, plans, opening, asked=asked)]
     else:
-        rows = [entry for section in note_sections() for entry in section.entries(scope)]
+        rows = [entry for section in sections for entry in section.entries(scope)]
         described = [entry[1] for entry in rows if entry[0] == "arrangements"]
         rows += [entry for plan in ("", *described) if asked for entry in narrative.entries(plan)]
     scope.to_write += narrative.warnings()
@@ -99,12 +118,12 @@ def _entries(
 
 
 def _by_plan(
-    scope: NoteScope, plans: NotePlans, opening: OpeningFigures, *, asked: bool
+    scope: NoteScope, sections: Sequence[Section], plans: NotePlans, opening: OpeningFigures, *, asked: bool
 ) -> Iterator[Sequence[Any]]:
     """The whole company's entries, which have no plan, and then those of each plan that has anything to report."""
 
     def entries(of: NoteScope, plan: str, but: GivenFor) -> list[NoteEntry]:
-        found = [each for part in note_sections() if part.given_for is not but for each in part.entries(of)]
+        found = [each for part in sections if part.given_for is not but for each in part.entries(of)]
         if not any(each.number or each.amount or each.section == "arrangements" for each in found) and plan:
             return []
         return [*found, *(scope.sources.narrative.entries(plan) if asked else ())]
@@ -133,12 +152,26 @@ def _management_warnings(used: set[str], current: set[str], end: date) -> list[s
     )
 
 
+def _kind_warnings(query: Query) -> Iterator[str]:
+    kind = note_kind(query)
+    if kind is not company(latest_known(query)).policies.note:
+        yield Message(
+            "note_kind_changed",
+            "The kind of note has changed since this period was closed. {how_to_ask}",
+            how_to_ask=HOW_TO_ASK,
+        )
+    if kind is NoteKind.SMALL and note_sections(query) is SECTIONS:
+        yield Message("no_small_note", "IFRS has no note for a small company, so this is the full one.")
+
+
 def _build(query: Query) -> Report:
     snapshots, asked = SnapshotCache(replace(query, by=())), periods(query)
     # As at its close, so that a later change of year end leaves a closed note alone.
     year_end = company(snapshots.closed_period_of(asked[-1][1]).version.as_of).year_end
     earlier = [dates for each in asked if (dates := comparative(*each, year_end)) not in asked]
-    rows, problems, warnings, currency = [], [], [], note_currency(query)
+    rows, problems, warnings = [], [], [*_kind_warnings(query)]
+    # A subsidiary's note has no amount to translate.
+    currency = None if note_kind(query) is NoteKind.SUBSIDIARY else note_currency(query)
     for start, end in (*asked, *earlier):
         scope, entries = _entries(snapshots, query, start, end, currency, asked=(start, end) in asked)
         period = scope.period
@@ -172,5 +205,5 @@ DISCLOSURE = Definition(
     "The share-based payment note for the accounts, with comparatives.",
     _build,
     groups=("plan",),
-    options=(LOSS, _COMPARATIVE_LOSS, CURRENT_LABELS, CURRENCY),
+    options=(LOSS, _COMPARATIVE_LOSS, CURRENT_LABELS, CURRENCY, BASIS),
 )

@@ -17,8 +17,8 @@ from esoapp.reports.definitions.disclosure.scope import NoteScope
 _CHARGES = {"equity_settled": "Equity-settled", "cash_settled": "Cash-settled", "total": "Total charge"}
 
 
-def charge(scope: NoteScope) -> Iterator[NoteEntry]:
-    """The charge and its parts. One that is not known has no amount, and never passes for nil."""
+def charge_by_kind(scope: NoteScope) -> Iterator[NoteEntry]:
+    """The charge by kind, and its total. One that is not known has no amount, and never passes for nil."""
     disclosed = scope.sources.disclosed
     found, source = disclosed.charge, disclosed.source
     if scope.plan:
@@ -30,6 +30,14 @@ def charge(scope: NoteScope) -> Iterator[NoteEntry]:
     scope.warnings += disclosed.warnings
     for item, description in _CHARGES.items():
         yield NoteEntry("expense", item, description, amount=getattr(found, item, None), text=source)
+
+
+def charge(scope: NoteScope) -> Iterator[NoteEntry]:
+    """The charge, with the parts of it that are for earlier periods and for key management."""
+    yield from charge_by_kind(scope)
+    if scope.plan:
+        return
+    found, source = scope.sources.disclosed.charge, scope.sources.disclosed.source
     if found and found.out_of_period:
         description = "Of which for earlier periods, recorded after they were closed"
         yield NoteEntry("prior_period", "total", description, amount=found.out_of_period)
@@ -54,13 +62,21 @@ def charge(scope: NoteScope) -> Iterator[NoteEntry]:
 
 def liabilities(scope: NoteScope) -> Iterator[NoteEntry]:
     """The liabilities' carrying amount, and the intrinsic value of those that have vested (IFRS 2.51)."""
-    period, published = scope.period, scope.sources.published
     intrinsic, missing_inputs = vested_intrinsic_value(scope.closing)
     scope.missing_inputs += missing_inputs
     if (scope.closing.state.owed & (scope.closing.units.exercisable > 0)).any():
         scope.warnings += [warning.text for warning in stale_price(scope.book, scope.last)]
-    carried, source = published.liability(period, int(period.after("liability").sum()))
-    vested = int(period.groups.total(intrinsic, period.end).sum())
+    yield from closing_liability(scope)
+    vested = int(scope.period.groups.total(intrinsic, scope.period.end).sum())
+    yield NoteEntry(
+        "liabilities", "vested_intrinsic_value", "Intrinsic value of awards that had vested", amount=vested
+    )
+
+
+def closing_liability(scope: NoteScope) -> Iterator[NoteEntry]:
+    """The liabilities' carrying amount (IFRS 2.51(b)(i), FRS 102 26.23(b))."""
+    period = scope.period
+    carried, source = scope.sources.published.liability(period, int(period.after("liability").sum()))
     if carried is None:
         scope.warnings.append(
             Message(
@@ -71,9 +87,6 @@ def liabilities(scope: NoteScope) -> Iterator[NoteEntry]:
             )
         )
     yield NoteEntry("liabilities", "carrying_amount", "Carrying amount", amount=carried, text=source)
-    yield NoteEntry(
-        "liabilities", "vested_intrinsic_value", "Intrinsic value of awards that had vested", amount=vested
-    )
 
 
 def dividend_equivalents(scope: NoteScope) -> Iterator[NoteEntry]:

@@ -39,6 +39,8 @@ class NoteSources(NamedTuple):
     # The changes at which descriptions are read for this note, and at which they now stand.
     labelled: int
     latest: int
+    # Whether the note is a qualifying subsidiary's.
+    is_subsidiary: bool = False
 
 
 class PlanScope(NamedTuple):

@@ -1,14 +1,21 @@
-"""The sections of the note. This one list decides what its rows, its page and its Word file hold."""
+"""The sections of the note. These lists alone decide what its rows, its page and its Word file hold."""
 
 from collections.abc import Callable, Iterable
+from datetime import date
 from enum import Enum, auto
 from typing import NamedTuple
 
-from esoapp.reports.definitions.disclosure import awards, effects, net_settlement, values
+from esoapp.accounting.base.policies import AccountingBasis, NoteKind
+from esoapp.closing.closed_periods import closed_periods
+from esoapp.register.store.company import company
+from esoapp.reports.base.definition import Query
+from esoapp.reports.definitions.disclosure import awards, effects, frs102, net_settlement, values
 from esoapp.reports.definitions.disclosure.conditions import conditions
 from esoapp.reports.definitions.disclosure.entries import NoteEntry
 from esoapp.reports.definitions.disclosure.own_shares import own_shares
 from esoapp.reports.definitions.disclosure.scope import NoteScope
+from esoapp.reports.engine.basis import reporting_basis
+from esoapp.reports.engine.labels import labels_as_of
 
 
 class GivenFor(Enum):
@@ -45,6 +52,39 @@ SECTIONS = (
 )
 
 
-def note_sections() -> tuple[Section, ...]:
-    """The sections that the note has."""
+_BY_NAME = {
+    section.name: section
+    for section in (
+        *SECTIONS,
+        Section("total_charge", frs102.total_charge, GivenFor.BOTH),
+        Section("closing_liability", effects.closing_liability, GivenFor.COMPANY),
+        Section("balances", frs102.balances, GivenFor.EACH_PLAN),
+        Section("valuation_method", frs102.valuation_method, GivenFor.COMPANY),
+        Section("liability_measurement", frs102.liability_measurement, GivenFor.COMPANY),
+        Section("group_allocation", frs102.group_allocation, GivenFor.COMPANY),
+    )
+}
+# Each follows the description of the plans. Any other choice gives all of `SECTIONS`.
+_SHORTER = {
+    (AccountingBasis.FRS102, NoteKind.FULL): (
+        *("total_charge", "closing_liability", "movements", "valuation_method", "liability_measurement"),
+        *("modifications", "group_allocation", "dividend_equivalents", "own_shares"),
+    ),
+    # FRS 102 1AC.31D, FRS 102 1.12(d) and FRS 101 8(a).
+    (AccountingBasis.FRS102, NoteKind.SMALL): ("total_charge", "closing_liability", "balances"),
+    (AccountingBasis.FRS102, NoteKind.SUBSIDIARY): ("group_allocation",),
+    (AccountingBasis.IFRS, NoteKind.SUBSIDIARY): ("price_at_exercise", "outstanding"),
+}
+
+
+def note_kind(query: Query) -> NoteKind:
+    """The kind of note that the query's last day was closed with, unless current labels are asked for."""
+    last = next(each for each in closed_periods(query.change) if (query.end or date.max) <= each.until)
+    return company(labels_as_of(query, last.version.as_of)).policies.note
+
+
+def note_sections(query: Query) -> tuple[Section, ...]:
+    """The sections that the note has, under its basis and its kind."""
+    if names := _SHORTER.get((reporting_basis(query), note_kind(query))):
+        return tuple(_BY_NAME[name] for name in ("arrangements", "conditions", *names))
     return SECTIONS

@@ -15,6 +15,7 @@ from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.journal.postings import PARENT, UNSTATED, Journal, Posting, journal
 from esoapp.reports.definitions.journal.translated import CORRECTED, EXCHANGE
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.filters import filters_of
 from esoapp.reports.engine.grouping import group_field
 from esoapp.reports.engine.labels import CURRENT_LABELS, labels_notes
@@ -144,6 +145,6 @@ JOURNAL = Definition(
     "Journal",
     "What to post for awards, their tax and their NIC.",
     _build,
-    options=(CURRENT_LABELS, CURRENCY, *_NARROWING),
+    options=(CURRENT_LABELS, CURRENCY, *_NARROWING, BASIS),
     linked=tuple(column.name for column in _NARROWING),
 )

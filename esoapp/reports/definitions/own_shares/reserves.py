@@ -12,6 +12,7 @@ from esoapp.accounting.own_shares.pools import HOLDERS_OF_OWN_SHARES, uncovered_
 from esoapp.register.store.chart_of_accounts import ChartOfAccounts
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.own_shares.whole_company import company_periods
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.labels import CURRENT_LABELS, labels_as_of, labels_notes
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import PERIOD
@@ -122,5 +123,5 @@ RESERVES = Definition(
     "Each equity account that the journal posts to, for the statement of changes in equity.",
     _build,
     groups=(),
-    options=(CURRENT_LABELS,),
+    options=(CURRENT_LABELS, BASIS),
 )

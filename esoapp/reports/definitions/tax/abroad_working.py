@@ -12,6 +12,7 @@ from esoapp.accounting.base.exact import Exact
 from esoapp.accounting.ledger.group_warnings import group_warnings
 from esoapp.accounting.tax.abroad import Charges, settled_abroad
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
+from esoapp.reports.engine.basis import BASIS, has_used_frs_102
 from esoapp.reports.engine.lazy_rows import LazyRows, checked_periods
 from esoapp.reports.engine.period_figures import PeriodFigures, period_figures
 from esoapp.reports.engine.schedule import ROW_BATCH_SIZE
@@ -44,6 +45,10 @@ FIELDS = (
     Field("provision", Cell.MONEY, "Social security provision", "At the end of the period.", Total.CLOSING),
     Field("social_expense", Cell.MONEY, "Social security expense", total=Total.FLOW),
     Field("tax_on_provision", Cell.MONEY, "Deferred tax on the provision", "A credit.", Total.FLOW),
+)
+# Shown only to a company that has used FRS 102.
+EXCESS = Field(
+    "excess_to", Cell.TEXT, "Tax on the gain above the expense goes to", "Equity, profit or nothing."
 )
 NOTES = (
     "Gain = gain on one unit x units. Tax = the gain or the expense x share x tax rate x recognised. On shares, the "
@@ -100,6 +105,9 @@ def _columns(period: PeriodFigures, basis: str, each: Charges) -> dict[str, Cell
         "due": lambda rows: list(map(as_date, each.due_on[rows].tolist())),
         "deducts": _gain_or_expense(each.deducts_gain, each.deducts_expense),
         "charged_on": _gain_or_expense(each.charges_gain, each.charges_value),
+        EXCESS.name: lambda rows: (
+            ["nothing" if each.is_capped else "profit" if each.excess_in_profit else "equity"] * len(rows)
+        ),
         "settlement": _texts(np.where(each.in_cash, "cash", "shares")),
         **{name: UnroundedColumn(getattr(each, name)) for name in factors},
         **{
@@ -110,7 +118,7 @@ def _columns(period: PeriodFigures, basis: str, each: Charges) -> dict[str, Cell
     }
 
 
-def _rows(period: PeriodFigures) -> Iterator[Sequence[Any]]:
+def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[Any]]:
     place = LineRows(period).row
     for basis, charges, counted in charges_in(period):
         columns = _columns(period, basis, charges)
@@ -129,8 +137,11 @@ def _build(query: Query) -> Report:
             [m for _, each, rows in charges_in(period) if len(rows) for m in each.missing_inputs]
         )
         warnings += [warning.text for warning in group_warnings(period.balances, period.eve.toordinal())]
-    rows = LazyRows(lambda: (row for period in period_figures(query, snapshots) for row in _rows(period)))
-    return Report(ABROAD_WORKING.title, (*LINE, *FIELDS), rows, tuple(dict.fromkeys(warnings)), NOTES)
+    fields = (*FIELDS, *[EXCESS] * bool(query.option(BASIS.name) or has_used_frs_102()))
+    rows = LazyRows(
+        lambda: (row for period in period_figures(query, snapshots) for row in _rows(period, fields))
+    )
+    return Report(ABROAD_WORKING.title, (*LINE, *fields), rows, tuple(dict.fromkeys(warnings)), NOTES)
 
 
 ABROAD_WORKING = Definition(
@@ -140,4 +151,5 @@ ABROAD_WORKING = Definition(
     _build,
     groups=(),
     shown_with=("country_rules",),
+    options=(BASIS,),
 )

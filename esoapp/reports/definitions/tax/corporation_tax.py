@@ -10,6 +10,7 @@ from esoapp.accounting.warnings import BookWarning, stale_price
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.expense import expense_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
@@ -43,7 +44,7 @@ FIELDS = tuple(
     )
 )
 _FLOWS = tuple(field.name for field in FIELDS if field.total is Total.FLOW)
-NOTES = ("Credits are positive. This follows IAS 12; the treatment under FRS 102 differs.",)
+NOTES = ("Credits are positive. This follows IAS 12.",)
 
 
 def tax_warnings(
@@ -123,5 +124,5 @@ TAX = Definition(
     "Tax",
     "The deferred tax asset, and the relief on exercises, in profit and in equity.",
     _build,
-    options=(CURRENCY,),
+    options=(CURRENCY, BASIS),
 )

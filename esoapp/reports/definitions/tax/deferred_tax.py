@@ -10,6 +10,7 @@ from esoapp.accounting.tax.settlement_warnings import PriceUse
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.tax.corporation_tax import tax_warnings
 from esoapp.reports.definitions.tax.nic import nic_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
@@ -52,7 +53,7 @@ LEDGER_FIELDS = (
     Field("nic_closing", Cell.MONEY, "NIC's part of closing", "On the NIC provision.", Total.CLOSING),
 )
 _CORRECTED = corrected_fields(FIELDS, "prior_period")
-_BASIS = "This follows IAS 12; the treatment under FRS 102 differs."
+_BASIS = "This follows IAS 12."
 NOTES = (f"{_BASIS} The deferred tax on the NIC provision is added in the report Deferred tax with NIC.",)
 LEDGER_NOTES = (f"{_BASIS} The movement is what the journal posts to the deferred tax asset.",)
 
@@ -131,11 +132,16 @@ def _build_ledger(query: Query) -> Report:
 
 
 DEFERRED_TAX = Definition(
-    "deferred_tax", "Deferred tax roll-forward", "The asset from opening to closing, by cause.", _build
+    "deferred_tax",
+    "Deferred tax roll-forward",
+    "The asset from opening to closing, by cause.",
+    _build,
+    options=(BASIS,),
 )
 DEFERRED_TAX_WITH_NIC = Definition(
     "deferred_tax_with_nic",
     "Deferred tax with NIC",
     "The ledger's whole asset from opening to closing, including the part on the NIC provision.",
     _build_ledger,
+    options=(BASIS,),
 )

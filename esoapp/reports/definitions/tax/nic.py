@@ -6,6 +6,7 @@ from esoapp.accounting.warnings import BookWarning, stale_price
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.expense import expense_warnings
 from esoapp.reports.definitions.tax.corporation_tax import employer_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
@@ -64,5 +65,5 @@ NIC = Definition(
     "Employer NIC",
     "The provision, what fell due on exercises, and the charge.",
     _build,
-    options=(CURRENCY,),
+    options=(CURRENCY, BASIS),
 )

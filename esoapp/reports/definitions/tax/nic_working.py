@@ -9,6 +9,7 @@ from esoapp.accounting.base.exact import ZERO, Exact
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.tax.nic import FIELDS as NIC_FIELDS
 from esoapp.reports.definitions.tax.nic import nic_columns, nic_warnings
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.lazy_rows import LazyRows, checked_periods
 from esoapp.reports.engine.period_figures import PeriodFigures, period_figures
 from esoapp.reports.engine.snapshots import SnapshotCache
@@ -122,5 +123,10 @@ def _build(query: Query) -> Report:
 
 
 NIC_WORKING = Definition(
-    "nic_working", "NIC working", "Each line's employer NIC, for an auditor to re-perform.", _build, groups=()
+    "nic_working",
+    "NIC working",
+    "Each line's employer NIC, for an auditor to re-perform.",
+    _build,
+    groups=(),
+    options=(BASIS,),
 )

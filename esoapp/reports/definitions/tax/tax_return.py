@@ -8,6 +8,7 @@ from esoapp.accounting.tax.settlement_warnings import PriceUse, settlement_warni
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.tax.corporation_tax import sip_warnings
 from esoapp.reports.definitions.tax.settlements import reported_settlements
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.corrections import corrected_fields
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.reports.engine.schedule import Figures, schedule
@@ -126,4 +127,5 @@ TAX_RETURN = Definition(
     "Tax return",
     "The Part 12 deduction on exercises and releases, by employing entity.",
     _build,
+    options=(BASIS,),
 )

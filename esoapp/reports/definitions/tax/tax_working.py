@@ -23,6 +23,7 @@ from esoapp.reports.definitions.tax.corporation_tax import (
     tax_flows,
     tax_warnings,
 )
+from esoapp.reports.engine.basis import BASIS
 from esoapp.reports.engine.lazy_rows import LazyRows, checked_periods
 from esoapp.reports.engine.period_figures import PeriodFigures, period_figures
 from esoapp.reports.engine.snapshots import SnapshotCache
@@ -101,6 +102,11 @@ _SIP = tuple(
         ("deducted", Cell.NUMBER, "1 once the shares have been awarded."),
     )
 )
+_FRS_102 = (
+    Field("capped", Cell.NUMBER, "Capped", "1 where the asset stops at the expense."),
+    Field("opening_capped", Cell.NUMBER, "Opening capped", "1 where the asset stops at the expense."),
+    Field("relief_in_profit", Cell.NUMBER, "Relief all in profit", "1 where no current tax goes to equity."),
+)
 _WITHHELD_COST = (Field("relief_withheld_cost", Cell.PRICE, "Exercise price of the shares withheld"),)
 _FURTHER_NOTES = {
     _ELIGIBLE: "The asset, its part in equity and the deduction on exercise are multiplied by the eligible share. "
@@ -110,6 +116,8 @@ _FURTHER_NOTES = {
     _SIP: "For SIP shares, and those under a section 431 election, "
     "asset = SIP value x SIP units x (served - SIP deducted) x rate x recognised, which is a "
     "liability. Their relief comes on the grant date (CTA 2009 s994), and all of it is in profit.",
+    _FRS_102: "Where it is capped, the gain above cumulative x outstanding share comes off the gain, and none of the "
+    "asset is in equity (FRS 102 29.6, 29.10). Where relief is all in profit, none of the current tax is in equity.",
     _WITHHELD_COST: "The exercise price of the shares withheld comes off relief gain x relief units, down to nil.",
 }
 PRIOR_PERIOD, RATE_CHANGE, ABROAD = "prior_period", "rate_change", "abroad"
@@ -133,6 +141,7 @@ def _balance(side: str, position: Positions, tax: DeferredTax) -> dict[str, Cell
         "exercise_price": position.state.exercise_price * per_unit,
         "units": (tax.units * in_units).where(tax.earns_relief & ~tax.owed, ZERO),
         "eligible": tax.eligible.share,
+        "capped": ONE if tax.is_capped else ZERO,
         "sip_value": tax.sip.each * per_unit,
         "sip_units": tax.sip.units * in_units,
         "sip_deducted": Exact.of(1 * tax.sip.deducted),
@@ -163,7 +172,7 @@ def _balance(side: str, position: Positions, tax: DeferredTax) -> dict[str, Cell
     return {side + name: cells for name, cells in columns.items()}
 
 
-def _relief(relief: Relief, rows: Ints, count: int) -> dict[str, Cells]:
+def _relief(relief: Relief, rows: Ints, count: int, in_profit: bool) -> dict[str, Cells]:
     """For rows of the relief that are all of different lines."""
     at, currency = relief.at[rows], Exact.of(1, 100)
     tax, in_equity = np.zeros((2, count), np.int64)
@@ -177,6 +186,7 @@ def _relief(relief: Relief, rows: Ints, count: int) -> dict[str, Cells]:
         "relief_withheld_cost": UnroundedColumn(relief.withheld_cost[rows] * currency, at),
         "relief_eligible": UnroundedColumn(relief.eligible.share[rows], at),
         "relief_expense": UnroundedColumn(relief.expense[rows] * currency, at),
+        "relief_in_profit": UnroundedColumn(ONE if in_profit else ZERO, at),
         "relief_rate": UnroundedColumn(relief.rate[rows], at),
         "current_tax_in_profit": whole(tax - in_equity),
         "current_tax_in_equity": whole(in_equity),
@@ -193,7 +203,7 @@ def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[A
     # This drops the rest of the opening day's working.
     reported = tax_columns(period)
     lines, count, settled = LineRows(period), len(period.closing), relief_in_period(period)
-    now = period.balances.deferred_tax
+    now, in_profit = period.balances.deferred_tax, period.closing.book.policies.relief_is_all_in_profit
 
     def rows(at: Ints, columns: Mapping[str, Cells]) -> Iterator[Sequence[Any]]:
         return lines.rows(at, fields, {name: lines.of_lines(cells) for name, cells in columns.items()})
@@ -215,12 +225,12 @@ def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[A
             **_balance("", period.closing, now),
             **opening,
             **{name: whole(amounts) for name, amounts in worked.items()},
-            **_relief(settled, order[turn == 1], count),
+            **_relief(settled, order[turn == 1], count, in_profit),
         },
     )
     for later in range(2, turn.max(initial=0) + 1):
         further = order[turn == later]
-        yield from rows(lines.row[settled.at[further]], _relief(settled, further, count))
+        yield from rows(lines.row[settled.at[further]], _relief(settled, further, count, in_profit))
 
     rerated, in_equity = rate_change_on_relief(period)
     changes = {"current_tax_in_profit": rerated - in_equity, "current_tax_in_equity": in_equity}
@@ -266,6 +276,8 @@ def _further_terms(period: PeriodFigures) -> Iterator[tuple[Field, ...]]:
         yield _DIVIDEND_SHARES
     if now.sip.amount is not ZERO:
         yield _SIP
+    if now.is_capped:
+        yield _FRS_102
     if np.any(settled.withheld_cost.approx):
         yield _WITHHELD_COST
 
@@ -295,5 +307,10 @@ def _build(query: Query) -> Report:
 
 
 TAX_WORKING = Definition(
-    "tax_working", "Tax working", "Each line's tax, for an auditor to re-perform.", _build, groups=()
+    "tax_working",
+    "Tax working",
+    "Each line's tax, for an auditor to re-perform.",
+    _build,
+    groups=(),
+    options=(BASIS,),
 )

@@ -61,6 +61,9 @@ def _steps(charges: Charges, row: int, country: str, result: str) -> Iterator[St
         yield Step(TIMES, "Units", Cell.NUMBER, charges.units.fraction(row), why)
     if (share := charges.share.fraction(row)) != 1:
         yield Step(TIMES, "Share of service", Cell.PROPORTION, share, "The holder has moved.")
+    if above := charges.capped_off.fraction(row):
+        why = "It is no timing difference, and so carries no deferred tax (FRS 102 29.6)."
+        yield Step(MINUS, "Deduction above the expense", Cell.PRICE, decimal(above / 100), why)
     why = f"The rule for {country} on {day(charges.due_on[row])}."
     yield Step(TIMES, "Tax rate", Cell.PROPORTION, charges.tax_rate.fraction(row), why)
     if (recognised := charges.recognised.fraction(row)) != 1:

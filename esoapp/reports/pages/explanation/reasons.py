@@ -74,6 +74,8 @@ def why_value(term: CostComponent) -> str:
         why += (
             " Less the value of the cash alternative at grant (IFRS 2.35-38)."
             if term.kind is ComponentKind.ORIGINAL
+            else " For the cash alternative, which is the whole of the cost (FRS 102 26.15B)."
+            if book.policies.is_frs_102
             else " For the part payable in cash (IFRS 2.35)."
         )
     if book.replaced.any() and (share := replacements(book).added_share(state).fraction(0)) != 1:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from esoapp.accounting.base.exact import Exact
+from esoapp.accounting.base.policies import Policies
 from esoapp.accounting.positions import Positions
 from esoapp.accounting.tax.corporation_tax import DeferredTax, Relief
 from esoapp.reports.base.definition import Cell
@@ -43,6 +44,7 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
             *_DEFERRED,
             (
                 *(sip_difference if sip else _deduction)(position, now),
+                *_cap(now),
                 *rate,
                 Step(EQUALS, "Deferred tax asset", Cell.MONEY, asset),
                 Step(MINUS, "Asset before", Cell.MONEY, before, f"At {day(period.opening.state.day)}."),
@@ -51,8 +53,9 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
         )
     if in_equity or in_equity_before:
         why = "The future deduction, less the cumulative expense of the units that earn it, never below nil."
+        why = "None of the asset is in equity (FRS 102 29.22)." if now.is_capped else why
         steps: tuple[Step, ...] = (
-            Step("", "Deduction above the expense", Cell.PRICE, in_currency(now.excess), why),
+            Step("", "Deduction above the expense", Cell.PRICE, in_currency(now.difference_in_equity), why),
             *rate,
             Step(EQUALS, "Part of the asset in equity", Cell.MONEY, in_equity),
             Step(MINUS, "Part in equity before", Cell.MONEY, in_equity_before),
@@ -66,7 +69,7 @@ def tax_sections(period: PeriodFigures) -> Iterator[Section]:
         )
         yield Section("Deferred tax in equity", "IAS 12.68C", steps)
     for row in range(len(settled.day)):
-        yield sip_relief(position, settled, row) if sip else _current(settled, row)
+        yield sip_relief(position, settled, row) if sip else _current(settled, row, position.book.policies)
     yield from withdrawal_sections(period)
     yield from abroad
     current = only(reported["current_tax_in_profit"] + reported["current_tax_in_equity"])
@@ -139,6 +142,12 @@ def _deduction(position: Positions, tax: DeferredTax) -> Iterator[Step]:
         )
 
 
+def _cap(tax: DeferredTax) -> Iterator[Step]:
+    if tax.is_capped and tax.excess.fraction(0):
+        why = "Above the cumulative expense of the units it is no timing difference, and carries no deferred tax."
+        yield Step(MINUS, "Deduction above the expense", Cell.PRICE, in_currency(tax.excess), why)
+
+
 def _eligible(share: Exact, row: int) -> Iterator[Step]:
     if (part := share.fraction(row)) != 1:
         why = "The holder has moved. This much of the service was given to entities that earn UK relief."
@@ -154,7 +163,7 @@ def _rate(tax: DeferredTax) -> list[Step]:
     return steps
 
 
-def _current(relief: Relief, row: int) -> Section:
+def _current(relief: Relief, row: int, policies: Policies) -> Section:
     tax, in_equity = int(relief.tax[row]), int(relief.in_equity[row])
     gain, deduction = (decimal(each.fraction(row) / 100) for each in (relief.gain, relief.deduction))
     units, expense = int(relief.units[row]), number(relief.expense.fraction(row) / 100)
@@ -192,7 +201,9 @@ def _current(relief: Relief, row: int) -> Section:
             "In equity",
             Cell.MONEY,
             in_equity,
-            f"Tax on any deduction above those units' expense of {expense}.",
+            "None, by the company's policy."
+            if policies.relief_is_all_in_profit
+            else f"Tax on any deduction above those units' expense of {expense}.",
         ),
         Step(EQUALS, "In profit", Cell.MONEY, tax - in_equity),
     )

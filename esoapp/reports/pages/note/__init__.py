@@ -8,8 +8,8 @@ from esoapp.accounting.base.calendar import own_months_in
 from esoapp.register.store.company import company as company_at
 from esoapp.reports.base.definition import Query, Report
 from esoapp.reports.definitions.disclosure.narrative import Narrative
-from esoapp.reports.definitions.disclosure.sections import note_sections
-from esoapp.reports.pages.note import awards, effects, own_shares, translation, values
+from esoapp.reports.definitions.disclosure.sections import SECTIONS, note_sections
+from esoapp.reports.pages.note import awards, effects, frs102, own_shares, translation, values
 from esoapp.reports.pages.note.blocks import Block
 from esoapp.reports.pages.note.figures import USUAL_ROUNDING, NoteFigures
 
@@ -20,16 +20,22 @@ _TERMS: _Parts = (("arrangements", awards.arrangements), ("conditions", awards.c
 _CHARGE: _Parts = (
     ("charge", effects.charge),
     ("liabilities", effects.liabilities),
+    ("total_charge", frs102.total_charge),
+    ("closing_liability", frs102.closing_liability),
+    ("liability_measurement", frs102.liability_measurement),
+    ("group_allocation", frs102.group_allocation),
     ("net_settlement", effects.net_settlement),
 )
 _AWARDS: _Parts = (
     ("movements", awards.movements),
+    ("balances", frs102.balances),
     ("price_at_exercise", awards.prices_at_exercise),
     ("outstanding", awards.outstanding),
     ("grants", values.grants),
 )
 _VALUATION: _Parts = (("grants", values.valuation),)
 _ENDING: _Parts = (
+    ("valuation_method", frs102.valuation_method),
     ("modifications", values.modifications),
     ("dividend_equivalents", effects.dividend_equivalents),
     ("own_shares", own_shares.own_shares),
@@ -47,13 +53,20 @@ class PrintedNote:
     # The company, the period and any filters.
     subtitle: str
     blocks: list[Block]
+    # False for FRS 102's note and for a subsidiary's.
+    is_full_ifrs: bool = True
 
 
 def laid_out(report: Report, query: Query, rounding: str = USUAL_ROUNDING) -> PrintedNote:
     """The disclosure report for one period, as it would be printed."""
     assert query.end
     note = NoteFigures(report, Narrative(query, query.end), rounding)
-    blocks = list(awards.introduction(note))
+    sections = note_sections(query)
+    chosen, blocks = {"", *(section.name for section in sections)}, list(awards.introduction(note))
+
+    def _blocks(of: NoteFigures, parts: _Parts) -> Iterator[Block]:
+        return (block for section, part in parts if section in chosen for block in part(of))
+
     if note.by_plan:
         blocks += _blocks(note, _CHARGE)
         for plan in note.plans:
@@ -61,12 +74,7 @@ def laid_out(report: Report, query: Query, rounding: str = USUAL_ROUNDING) -> Pr
     else:
         blocks += _blocks(note, _TERMS + _CHARGE + _AWARDS)
     blocks += _blocks(note, _VALUATION + _ENDING)
-    return PrintedNote("Share-based payments", _subtitle(report, query, note), blocks)
-
-
-def _blocks(note: NoteFigures, parts: _Parts) -> Iterator[Block]:
-    chosen = {"", *(section.name for section in note_sections())}
-    return (block for section, part in parts if section in chosen for block in part(note))
+    return PrintedNote("Share-based payments", _subtitle(report, query, note), blocks, sections is SECTIONS)
 
 
 def _subtitle(report: Report, query: Query, note: NoteFigures) -> str:

@@ -36,10 +36,16 @@ def table(
     for each in items(note, section):
         entries = [_cast(note, year, year.find(section, each.item)) for year in note.years]
         always = each.item in ("opening", *_TOTALS) or not section.endswith(("movements", "_shares"))
-        # IFRS 2.45(b)(vii) asks for it, even where it is nil.
-        always |= (
-            each.item == "exercisable" and section != "share_movements" and note.has("price_bands", "number")
+        # IFRS 2.45(b)(vii) asks for it, even where it is nil. FRS 102's note has no bands of price to go by.
+        options = note.has("price_bands", "number") or any(
+            getattr(
+                year.find("option_movements", "closing") or year.find("priced_movements", "closing"),
+                "number",
+                0,
+            )
+            for year in note.years
         )
+        always |= each.item == "exercisable" and section != "share_movements" and options
         if always or any(
             entry and (entry.number or (entry.item == "exchange" and entry.amount)) for entry in entries
         ):
