@@ -19,6 +19,7 @@ from esoapp.database.schema import schema_version
 from esoapp.messages import uk_date
 from esoapp.models import GrantTerms, Tenant
 from esoapp.register.queries.directory import has_grants, is_set_up
+from esoapp.register.queries.hmrc_deadlines import hmrc_deadlines, hmrc_position
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
 
@@ -39,6 +40,8 @@ class CompanyStatus:
     unclosed_year: date | None
     is_set_up: bool
     needs_upgrade: bool
+    # In words.
+    hmrc_deadlines: tuple[str, ...] = ()
 
 
 def status_of(listed: Tenant, today: date) -> CompanyStatus:
@@ -52,7 +55,8 @@ def status_of(listed: Tenant, today: date) -> CompanyStatus:
     start, end = financial_year(today, _year_end(*summary["year_end"]))
     last = start - timedelta(days=1)
     unclosed = first_grant is not None and first_grant <= last and (closed is None or closed < last)
-    return CompanyStatus(closed, end, summary["waiting"], last if unclosed else None, True, behind)
+    due = tuple(each.label(today) for each in hmrc_deadlines(summary.get("hmrc", {}), today))
+    return CompanyStatus(closed, end, summary["waiting"], last if unclosed else None, True, behind, due)
 
 
 def _stored(year_end: YearEnd) -> list[int | None]:
@@ -74,6 +78,8 @@ def waiting_labels(status: CompanyStatus) -> Iterator[tuple[str, str | None]]:
         yield "Not set up", "home"
     if status.unclosed_year:
         yield f"Year to {uk_date(status.unclosed_year)} not closed", "close"
+    # The overview is open to every role, and leads a preparer on to the return.
+    yield from ((label, "home") for label in status.hmrc_deadlines)
     for key, each in WAITING.items():
         if count := status.waiting.get(key):
             yield each.label(count), each.route
@@ -103,6 +109,7 @@ def read_summary() -> dict[str, Any]:
         "first_grant": _first_grant(),
         "year_end": _stored(company(change).year_end),
         "waiting": waiting_counts(),
+        "hmrc": hmrc_position(),
     }
 
 

@@ -19,6 +19,7 @@ from esoapp.web.events import views as events
 from esoapp.web.grants import granting, valuing
 from esoapp.web.grants import views as grants
 from esoapp.web.help import views as help_views
+from esoapp.web.hmrc import urls as hmrc
 from esoapp.web.holders import views as holders
 from esoapp.web.holders.leaver_rates import leaver_rates_page
 from esoapp.web.home import views as front
@@ -87,6 +88,7 @@ urlpatterns = [
     path("help/<slug:name>/", help_views.page, name="help"),
     *attachments.urlpatterns,
     *reconciliation.urlpatterns,
+    *hmrc.urlpatterns,
     path("book/<slug:name>/<int:fact_id>/history/", record_history, name="record_history"),
     path("audit/", audit.audit_trail, name="audit_trail"),
     path("audit/<int:change_id>/", audit.change, name="change"),

@@ -15,7 +15,7 @@ from esoapp.web.book.event_kinds import kinds_of
 _HOLDERS, _AWARDS, _OTHER = "What happens to holders", "What happens to awards", "Other tables"
 # A table that is not named here is still listed: see `_heading`.
 _HEADINGS = {
-    _HOLDERS: "leavers exercises lapses releases moves tax_events clawbacks sip_withdrawals",
+    _HOLDERS: "leavers exercises lapses releases holders moves tax_events clawbacks sip_withdrawals",
     _AWARDS: "estimates outcomes modifications cancellations splits provisional_quantities exits",
     "Plans and their terms": "plans conditions scheme_limits",
     "Prices and valuation": "prices dividends assumptions valuations yield_curves share_classes company_valuations",

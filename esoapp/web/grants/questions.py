@@ -155,6 +155,7 @@ def rare_terms_of(plan: PlanTemplate) -> list[Column]:
     ]
     if is_shown(CLASS_TABLES):
         names += ["share_class", *(() if plan.is_option else ("price_paid", "section_431"))]
+    names += ["unrestricted_value", "hmrc_reference"] if "scheme" in plan.terms else []
     start = replace(_AWARD["service_start"], help="If not the grant date. Vesting is counted from here.")
     asked = (name for name in (*names, *(() if plan.is_option else ["settlement"])) if name not in plan.asks)
     return [start if name == start.name else _AWARD[name] for name in asked]

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from esoapp.accounting.base.calendar import accounting_month, financial_year
 from esoapp.register.queries.directory import has_grants, is_set_up
+from esoapp.register.queries.hmrc_deadlines import hmrc_deadlines, hmrc_position
 from esoapp.register.store.company import company
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.reports.base.definition import Query
@@ -44,5 +45,8 @@ def home(request: HttpRequest) -> HttpResponse:
             ),
             "refusals": with_fix_links(found.refusals),
             "attention": with_fix_links(found.attention),
+            "hmrc_deadlines": [
+                (each.label(today), each.due < today) for each in hmrc_deadlines(hmrc_position(), today)
+            ],
         }
     return render(request, "home.html", context)

@@ -7,13 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from esoapp.reports.catalogue import REPORTS
-from esoapp.web.access.rules import Right, allow, within_limit
+from esoapp.web.access.rules import Right, allow, rights_of, within_limit
 from esoapp.web.common.links import link
 
 # A report belongs to the purpose with the longest start of its name, so a new one is never left off the page.
 _PURPOSES = {
     "Expense and journals": ("expense", "catch_up", "journal", "late_facts"),
-    "Tax": ("tax", "nic", "deferred_tax", "rates"),
+    "Tax": ("tax", "nic", "deferred_tax", "rates", "scheme_checks"),
     "For the accounts": (
         "disclosure",
         "movements",
@@ -64,11 +64,14 @@ def _purpose(name: str) -> str:
     return max(matches)[1]
 
 
-def _entries(purpose: str) -> Iterator[IndexEntry]:
+def _entries(purpose: str, may_prepare: bool) -> Iterator[IndexEntry]:
     if purpose == "For the auditor":
         yield IndexEntry(
             "Audit pack", "All that an auditor needs for a period, in one file.", link("audit_pack")
         )
+    if purpose == "Tax" and may_prepare:
+        about = "The files for the return of employment-related securities, which is due by 6 July."
+        yield IndexEntry("HMRC annual return", about, link("hmrc_return"))
     for name, report in REPORTS.items():
         if _purpose(name) == purpose:
             yield IndexEntry(report.title, report.help, link("report", name))
@@ -80,6 +83,12 @@ def index(request: HttpRequest) -> HttpResponse:
     purposes = [
         (purpose, entries)
         for purpose in _PURPOSES
-        if (entries := [each for each in _entries(purpose) if within_limit(each.href)])
+        if (
+            entries := [
+                each
+                for each in _entries(purpose, Right.PREPARE in rights_of(request))
+                if within_limit(each.href)
+            ]
+        )
     ]
     return render(request, "reports/index.html", {"purposes": purposes})

@@ -7,6 +7,7 @@ from calendar import monthrange
 from datetime import date
 from fractions import Fraction
 
+from tests.accounting.reference.emi_limits import share_over_the_limit
 from tests.accounting.reference.employers import eligibility, service_shares
 from tests.accounting.reference.expense import pennies, remembered
 from tests.accounting.reference.tax import asset_rate, earliest_exercise, earned_units, settlements
@@ -87,7 +88,10 @@ def taxable_gain(line, day, price, *, exercised):
     """For one unit that is settled in shares, either on that day or on the best day still to come."""
     scheme, gain = line.award.get("scheme", "unapproved"), line.gain(day, price)
     if scheme == "emi":
-        return emi_gain(line, day, price)
+        if (day if exercised else earliest_exercise(line, day)) > months_after(line.granted_on, 120):
+            return "unapproved", gain
+        rule, taxed = emi_gain(line, day, price)
+        return rule, taxed + (gain - taxed) * share_over_the_limit(line, day, exercised=exercised)
     if scheme == "csop":
         days = (day, day) if exercised else (earliest_exercise(line, day), line.lapses_on(day))
         return csop_gain(line, day, gain, *days)

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.base.arrays import BLANK, Days, Ints, lookup
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.tax.statutory.scheme_limits import NOT_MONEY, SCHEME_LIMITS
@@ -45,7 +46,7 @@ def value_at_grant(book: Book, lines: Ints, *, unrestricted: bool = True) -> Int
     It is the unrestricted value (ITEPA 2003 Sch 5 para 5(7)), or else the market value for tax, or else the close.
     """
     terms, row, granted = book.lines.terms, book.lines.terms_row[lines], book.lines.grant_date[lines]
-    close, quoted_on = book.market.close(granted)
+    close, quoted_on = AwardState(book, lines, granted).market.close(granted)
     value = np.array(close, np.int64)
     if len(book.market.splits):
         restated = close.astype(object) * book.market.base_units(granted) // book.market.base_units(quoted_on)

@@ -1,0 +1,1 @@
+"""HMRC's annual return of employment-related securities."""

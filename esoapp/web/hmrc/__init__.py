@@ -1,0 +1,1 @@
+"""The pages for HMRC's annual return."""
