@@ -19,10 +19,11 @@ from tests.stateful.inputs import FIRST_DAY, TODAY
 from tests.support import report_rows
 
 # The forecast is of days to come, and a budget can be saved at any time, so no close fixes them.
+# A currency can be taken up after a close, so its own step checks the months that were closed with a rate.
 _FIXED_BY_A_CLOSE = [
     report
     for report in REPORTS.values()
-    if report.dated and not report.name.startswith(("forecast", "budget"))
+    if report.dated and not report.name.startswith(("forecast", "translation", "budget"))
 ]
 # These change no figure, are slow, or end the session.
 _NOT_FOLLOWED = ("sign-", "account/", "users/", "static/", "export/book", "import/template", "import/example")

@@ -9,12 +9,16 @@ from django.shortcuts import render
 
 from esoapp.accounting.awards.assignments import LABELS
 from esoapp.problems import Refused
+from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Field, Query
 from esoapp.reports.catalogue import REPORTS
 from esoapp.reports.definitions.journal.report import JOURNAL
+from esoapp.reports.definitions.translated.working import TRANSLATION_WORKING
 from esoapp.reports.engine.basis import BASIS, only_basis
 from esoapp.reports.pages.explanation import Step, explain
 from esoapp.reports.pages.paging import report_page
+from esoapp.reports.translation.movements import ROUNDED_BY
+from esoapp.reports.translation.option import CURRENCY
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.common.forms import PageForm
@@ -77,6 +81,18 @@ def _source(request: HttpRequest, start: date, end: date) -> dict[str, Any]:
 
     context: dict[str, Any] = {"source": definition, "figures": grid(query)}
     context["chips"] = [chip for chip in form.chips if chip.name not in ("grant", "tranche", "holder")]
+    if currency := report_page(definition.name, query, 1).report.currency:
+        asked = Query(
+            start,
+            end,
+            only=tuple(each for each in query.only if each[0] in ROUNDED_BY),
+            options=((CURRENCY.name, query.option(CURRENCY.name)),),
+        )
+        context["translated"] = {
+            "currency": currency,
+            "book_currency": company().currency,
+            "working": report_link(TRANSLATION_WORKING.name, asked),
+        }
     whole = replace(query, only=tuple(pair for pair in query.only if pair[0] not in LABELS))
     if definition.name in OWN_WORKING:
         context["working"] = report_link(

@@ -1,8 +1,9 @@
 """The note's amounts in another currency. Prices and values of one award stay in the currency of the shares."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,25 @@ def note_currency(query: Query) -> str | None:
     return None if currency == rates.book_currency else currency
 
 
+def _items(
+    entries: Mapping[tuple[str, str], NoteEntry],
+    of_managers: Callable[[Book], Mask] | None,
+    period: PeriodFigures,
+) -> Iterator[tuple[Item, Ints | int]]:
+    """What the entries need of a short period. The charge is left out where there is no `of_managers`."""
+    moved = [name for key, name in _MOVED.items() if key in entries and entries[key].amount]
+    if of_managers:
+        yield from measure_items(period, ["cumulative", *moved], closing=["liability"])
+        management = period.moved_by_group("cumulative", of_managers)
+        yield from expense_parts("key_management", management, cash_settled_groups(period))
+    else:
+        yield from measure_items(period, moved)
+    if any(section in _HOLDINGS for section, _ in entries):
+        for row in holding_rows(period, []):
+            for item in ("acquired", "released"):
+                yield Item(f"{row['held_by']}_shares.{item}"), int(row[f"{item}_cost"])
+
+
 class NoteTranslation:
     """The translation of one period of the note, whose rows are entries with or without a plan before them."""
 
@@ -63,27 +83,15 @@ class NoteTranslation:
         rows: Sequence[Sequence[Any]],
         of_managers: Callable[[Book], Mask],
     ) -> None:
-        self._currency, (self._start, self._end), self._of_managers = currency, dates, of_managers
+        self._currency, (self._start, self._end) = currency, dates
         self._rows = [(tuple(row[: -len(FIELDS)]), NoteEntry(*row[-len(FIELDS) :])) for row in rows]
         self._entries = {(e.section, e.item): e for plan, e in self._rows if not any(plan)}
         # A charge that was published before this book took over has no months to be translated by.
         self._is_published = self._entries["expense", "total"].text is not None
-        self.translator = Translator(query, currency, self._items)
+        read = partial(_items, self._entries, None if self._is_published else of_managers)
+        self.translator = Translator(query, currency, read)
         self._found = self.translator.period(*dates)
         self._rates: dict[str, tuple[str, Fraction]] = {}
-
-    def _items(self, period: PeriodFigures) -> Iterator[tuple[Item, Ints | int]]:
-        moved = [name for key, name in _MOVED.items() if key in self._entries and self._entries[key].amount]
-        if self._is_published:
-            yield from measure_items(period, moved)
-        else:
-            yield from measure_items(period, ["cumulative", *moved], closing=["liability"])
-            management = period.moved_by_group("cumulative", self._of_managers)
-            yield from expense_parts("key_management", management, cash_settled_groups(period))
-        if any(section in _HOLDINGS for section, _ in self._entries):
-            for row in holding_rows(period, []):
-                for item in ("acquired", "released"):
-                    yield Item(f"{row['held_by']}_shares.{item}"), int(row[f"{item}_cost"])
 
     def rows(self, plan_of: Callable[[str], str | None]) -> list[Sequence[Any]]:
         """The rows with their amounts translated, and then entries that give the policy and the rates."""

@@ -67,6 +67,7 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
             )
             charted = _by_period(replace(query, by=(), options=tuple(options.items())))
         labels = [_label(start, query.period, year_end.in_weeks) for start, _, _ in charted]
+        assumed = [name for name, _ in query.options if name != CURRENCY.name]
         return {
             "report": found.report,
             "job_form": job_form(found.page.total, len(names), lines_to_load(query, periods(query))),
@@ -84,9 +85,7 @@ def forecast(request: HttpRequest) -> HttpResponseBase:
             "planned_working": report_link("forecast_planned", replace(query, by=(), options=())),
             "chart": charted
             and columns(labels, [each[1] for each in charted], [each[2] for each in charted if compared]),
-            "plain": url_with_parameters(request, **dict.fromkeys(column.name for column in FORECAST.options))
-            if query.options
-            else "",
+            "plain": url_with_parameters(request, **dict.fromkeys(assumed)) if assumed else "",
         }
 
     return respond(request, FORECAST, form, spans, shown)
