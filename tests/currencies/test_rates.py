@@ -5,6 +5,7 @@ import pytest
 
 from esoapp.accounting.currencies.rates import RateHistory
 from esoapp.closing.review import review
+from esoapp.models import ExchangeRate
 from esoapp.problems import Refused
 from esoapp.register.store.changes import latest_change
 from tests.currencies.books import close_on, enter_group
@@ -81,3 +82,10 @@ def test_a_close_warns_before_it_fixes_an_old_rate_and_a_later_rate_says_that_it
     close_on("2023-06-30")
     assert warned(date(2023, 12, 31)) == []
     assert codes("2023-06-30,JPY,175,spot") == ["rate_in_closed_period"]
+
+
+@pytest.mark.django_db
+def test_a_consolidation_systems_file_is_read_by_its_own_words():
+    enter(**{"FX 2023": "Period end,Ccy,Rate type,FX rate\n31/01/2023,usd,Average,1.2243"})
+    found = ExchangeRate.objects.values_list("date", "currency", "kind", "rate").get()
+    assert found == (date(2023, 1, 31), "USD", "average", Fraction("1.2243"))
