@@ -170,7 +170,7 @@ def _posted(
     for start, in_profit in ((year_start, True), (date(FIRST_YEAR, 1, 1), False)):
         for posting in journal(Query(start, day, only=only, options=options, as_of=as_of)):
             if (posting.purpose in _PROFIT_OR_LOSS) == in_profit:
-                posted[posting.purpose, posting.plan] += posting.amount
+                posted[posting.purpose, posting.plan or None] += posting.amount
     return posted
 
 

@@ -12,11 +12,12 @@ from esoapp.register.tables.company import SETTINGS
 from tests.support import enter
 
 
-def test_every_setting_but_the_name_and_currency_is_a_policy_with_the_same_choices():
+def test_every_setting_but_the_companys_details_is_a_policy_with_the_same_choices():
     types = {field.name: field.type for field in fields(Policies)}
-    assert set(types) - {"basis"} == {setting.name for setting in SETTINGS} - {"name", "currency"}
+    details = {"name", "currency", "address", "company_number", "listed", "paye_reference", "xero_tax_rate"}
+    assert set(types) - {"basis"} == {setting.name for setting in SETTINGS} - details - {"basis"}
     for setting in SETTINGS:
-        if setting.choices:
+        if setting.choices and setting.name not in details:
             assert list(types[setting.name]) == list(setting.choices)
 
 

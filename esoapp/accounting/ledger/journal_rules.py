@@ -121,7 +121,7 @@ class Leg:
     for_subsidiary: bool
     description: str
     purpose: str
-    # Only where that plan has an account of its own for the purpose.
+    # Only where plans have accounts of their own for the purpose: the plan, or empty for all the others.
     plan: str | None = None
 
 

@@ -99,7 +99,13 @@ LEDGER_LAYOUTS = Table(
             f"{_WHOLE_FILE} Blank means UTF-8.",
             choices={"utf_8": "UTF-8", "windows_1252": "Windows-1252"},
         ),
-        Column("heading_row", Kind.FLAG, "Has a row of headings", f"{_WHOLE_FILE} Blank means that it has."),
+        Column(
+            "heading_row",
+            Kind.FLAG,
+            "Has a row of headings",
+            "The file has none if any of its columns says so.",
+            default=True,
+        ),
         Column(
             "max_lines",
             Kind.WHOLE,

@@ -15,7 +15,7 @@ from esoapp.reports.ledger_files.packages import WINDOWS_1252, JournalBatch, Led
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
 _AMOUNTS = ("amount", "debit", "credit", "unsigned_amount")
 _GROUPS = ("cost_centre", "plan", "grant")
-_WHOLE_FILE = ("separator", "encoding", "heading_row", "max_lines")
+_WHOLE_FILE = ("separator", "encoding", "max_lines")
 _CONTENTS: dict[str, Callable[[JournalBatch, Posting], Any]] = {
     "reference": lambda batch, line: batch.reference(line),
     "line_number": lambda batch, _: str(batch.line_number),
@@ -58,7 +58,7 @@ def custom_layout(name: str, as_of: int) -> LedgerLayout:
         groups=groups,
         separator=_SEPARATORS[stated["separator"] or "comma"],
         encoding=WINDOWS_1252 if stated["encoding"] == "windows_1252" else None,
-        heading_row=stated["heading_row"] is not False,
+        heading_row=False not in _stated(columns, "heading_row"),
     )
 
 

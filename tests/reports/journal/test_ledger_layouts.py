@@ -1,16 +1,19 @@
 """Account codes by plan, what each ledger needs of its file, and layouts that a company defines."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
+from esoapp.cli import run
 from esoapp.closing.closes import close
 from esoapp.problems import Refused
 from esoapp.register.store.changes import latest_change
 from esoapp.reports.base.definition import Query
+from esoapp.reports.catalogue import build_report
 from esoapp.reports.checks.journal_ties import journal_errors
 from esoapp.reports.ledger_files import ledger_files
-from tests.support import author, enter, report_rows
+from tests.support import author, csv_rows, enter, report_rows
 
 pytestmark = pytest.mark.django_db
 YEAR = date(2025, 1, 1), date(2025, 12, 31)
@@ -138,3 +141,20 @@ def test_a_layout_that_no_ledger_could_post_is_refused_until_it_is_put_right(aud
 def test_a_slip_in_a_column_is_refused(row, message):
     with pytest.raises(Refused, match=message):
         enter(ledger_layouts=f"layout,position,heading,content,text\n{row}")
+
+
+def test_the_parts_of_a_line_on_a_plans_account_add_up_to_it():
+    enter(accounts="purpose,code,plan\nexpense,7001,LTIP")
+    for row in build_report("journal", Query(*YEAR)).rows:
+        parts = posted(by=("grant",), options=tuple(row.options.items()))
+        assert sum(Decimal(debit) - Decimal(credit) for _, debit, credit in parts) * 100 == row.posting.amount
+
+
+def test_a_trial_balance_is_compared_on_each_plans_account(tmp_path, capsys):
+    enter(accounts="purpose,code,plan\nexpense,7001,LTIP")
+    file = tmp_path / "trial balance.csv"
+    file.write_text("Account,Debit,Credit\n7000,600.50,\n7001,101,\n3100,,700.50\n")
+    run(["reconcile", str(file), "--as-at", "2025-12-31", "--format", "csv"])
+    assert [(row["account"], row["difference"]) for row in csv_rows(capsys.readouterr().out)] == [
+        ("7001", "1.00")
+    ]

@@ -23,7 +23,7 @@ _SETTINGS = {
     "apprenticeship_levy": (True, False),
     "nominal_value": ("0", "0.01"),
     "parent_entity": ("", "Example UK Ltd"),
-    "recharge": ("none", "expense", "gain"),
+    "recharge": ("none", "expense", "gain", "accrued_gain"),
 }
 # Opening balances are refused once a period is closed, so they have a step of their own.
 _PLAIN = [table for name, table in TABLES.items() if name not in ("company", "awards", "opening_balances")]

@@ -83,7 +83,7 @@ class Posting(NamedTuple):
     employer: str | None = None
     # For own shares, which belong to the company and so are in no grant's or holder's group.
     of_company: bool = False
-    # Only where the plan chose the account.
+    # Only where plans have accounts of their own for the purpose: the plan, or empty for all the others.
     plan: str | None = None
     # In a translated journal: the currency of the books that it is in, its decimal places and the rate.
     currency: str = ""
@@ -142,7 +142,7 @@ class _Period:
         plans, split = self._names[place], {}
         for leg, amounts in self._legs.items():
             own = self._chart.plans(leg.purpose)
-            split[leg] = amounts * ~np.isin(plans, np.array(own, object))
+            split[replace(leg, plan="") if own else leg] = amounts * ~np.isin(plans, np.array(own, object))
             split |= {replace(leg, plan=plan): amounts * (plans == plan) for plan in own}
         if not shown:
             # The plan is the last group, so rows that differ only in it are together.

@@ -89,7 +89,7 @@ def _rows(period: PeriodFigures) -> Iterator[Sequence[Any]]:
     columns = (
         *(names[LineRows(period).row[at[rows]]].tolist() for names in period.names),
         [employer.names[code] for code in entity[rows].tolist()],
-        [employer.recharges[code].value for code in entity[rows].tolist()],
+        [employer.recharges[code].replace("_", " ") for code in entity[rows].tolist()],
         *(UnroundedColumn(Exact.of(each, whole[at]))(rows) for each in (so_far - ticks, so_far)),
         *(each[rows].tolist() for each in amounts.values()),
     )

@@ -55,7 +55,14 @@ _EMPLOYER = Column(
     "In the parent's books, only the lines for its own staff, or for holders with no entity.",
     choices={PARENT: "The parent's own", UNSTATED: "With no entity"},
 )
-_NARROWING = (_ENTRY, _PURPOSE, _EMPLOYER)
+_OTHER_PLANS = "(other plans)"
+_ACCOUNT_FOR = Column(
+    "account_for",
+    Kind.TEXT,
+    "Account for",
+    f"Where plans have accounts of their own, only the lines on this plan's, or on that for {_OTHER_PLANS}.",
+)
+_NARROWING = (_ENTRY, _PURPOSE, _EMPLOYER, _ACCOUNT_FOR)
 _OWN_SHARES_NOTE = (
     "Entries for own shares belong to the company and not to an award. They are in the parent's books, under no "
     "grant, holder or cost centre, and a filter on any of those leaves them out."
@@ -74,7 +81,8 @@ def is_one_line(query: Query) -> bool:
 
 
 def _options(posting: Posting) -> dict[str, str]:
-    values = posting.description, posting.purpose, posting.employer
+    plan = _OTHER_PLANS if posting.plan == "" else posting.plan
+    values = posting.description, posting.purpose, posting.employer, plan
     return {column.name: value for column, value in zip(_NARROWING, values, strict=True) if value}
 
 

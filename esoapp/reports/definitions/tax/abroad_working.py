@@ -55,7 +55,7 @@ NOTES = (
     "tax on any gain above the expense is in equity. Social security = (the gain or the expense + other earnings) x "
     "share x its rate. Deferred tax on the provision = provision x tax rate x recognised. Round each to the penny.",
     "Opening rows are taken away, and are as now known. Where a close stored otherwise, the difference is in the tax "
-    "working's prior_period row. A rule that became known in the period reverses and restates earlier relief.",
+    "working's prior period row. A rule that became known in the period reverses and restates earlier relief.",
     "The rates are the company's effective rates. Pay ceilings are not modelled.",
 )
 
