@@ -105,6 +105,12 @@ TABLE_HEADINGS = {
         "quantity": "options lapsed, shares lapsed, units lapsed, number lapsed, quantity lapsed, lapsed, forfeited",
         "reason": "lapse reason",
     },
+    "exchange_rates": {
+        "date": "rate date, period end, month end",
+        "currency": "currency code, ccy",
+        "rate": "exchange rate, fx rate",
+        "kind": "rate type, type",
+    },
     "own_shares": {
         "date": "trade date, transaction date, deal date",
         "kind": "type, transaction type, buy/sell",
@@ -150,6 +156,7 @@ TABLE_HEADINGS |= {
 }
 # Words in a file's or a sheet's name that point to a table, besides the table's own name.
 TABLE_HINTS = {
+    "exchange_rates": "fx, forex, exchange",
     "awards": "register, grants, options",
     "leavers": "terminations",
     "company": "settings",
