@@ -65,6 +65,8 @@ def test_a_published_charge_takes_the_mean_of_its_days_rates():
     )
     # 181 days at 1.2 and 184 at 1.4.
     assert amounts(translated("disclosure", "USD"))["expense", "total"] == "47480.00"
+    shorter = translated("disclosure", "USD", options=(("basis", "frs102"),))
+    assert amounts(shorter)["expense", "total"] == "47480.00"
 
 
 def test_the_workbook_ties_each_currency_to_the_expense_report():

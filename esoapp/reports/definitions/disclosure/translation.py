@@ -123,7 +123,7 @@ class NoteTranslation:
             return int(self._found.flow(section).sum())
         if not self._is_published and (section, item) == ("liabilities", "carrying_amount"):
             return int(self._found.after("liability").sum())
-        if (section, item) == ("expense", "total"):
+        if (section, item) == ("expense", "total") and (section, "cash_settled") in self._entries:
             return sum(
                 self._amount(self._entries[section, part]) for part in ("equity_settled", "cash_settled")
             )

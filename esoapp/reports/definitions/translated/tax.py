@@ -37,11 +37,6 @@ _NIC_FIELDS = (
 )
 
 
-def _tax_flows(moved: Callable[[str], Ints]) -> list[Ints]:
-    deferred, current = moved("asset_in_equity"), moved("current_tax_in_equity")
-    return [moved("asset") - deferred, deferred, moved("current_tax") - current, current]
-
-
 def translated_tax(query: Query, currency: str) -> Report:
     """The tax report in a currency, with the exchange difference on the deferred tax asset."""
 
@@ -49,11 +44,11 @@ def translated_tax(query: Query, currency: str) -> Report:
         columns = [
             found.after("future_deduction"),
             found.after("asset"),
-            *_tax_flows(found.moved),
+            *corporation_tax.tax_flows(found.moved).values(),
             found.after("unrecognised_asset"),
             found.exchange("asset"),
             *rate_columns(found, _TAX_MOVED, ["asset", *_TAX_CLOSING]),
-            *_tax_flows(found.corrected),
+            *corporation_tax.tax_flows(found.corrected).values(),
         ]
         return Figures(columns, corporation_tax.tax_warnings(query, period))
 
