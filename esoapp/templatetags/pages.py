@@ -12,6 +12,7 @@ from django.http import HttpRequest
 from esoapp.messages import uk_date
 from esoapp.reports.writers.text import figure
 from esoapp.web.access.rules import within_limit
+from esoapp.web.common.citations import cited_for
 from esoapp.web.common.links import link
 from esoapp.web.help.topics import help_link
 from esoapp.web.navigation import menus
@@ -19,6 +20,7 @@ from esoapp.web.navigation import menus
 register = template.Library()
 register.simple_tag(link)
 register.filter(within_limit)
+register.filter("cited", cited_for)
 
 
 @register.simple_tag

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from esoapp.accounting.base.citations import cited
@@ -15,7 +16,12 @@ from esoapp.reports.base.definition import Query
 from esoapp.reports.catalogue import build_report
 from esoapp.reports.pages.explanation import explain
 from esoapp.reports.pages.note import laid_out
+from esoapp.web.book.event_kinds import KINDS
+from esoapp.web.common.links import link
 from tests.accounting.examples import enter_award, on, yearly
+from tests.exports.books import enter_everything
+from tests.exports.test_workbook import reported, workbook, worked
+from tests.reports.tax.test_abroad import figures, group
 from tests.support import author, enter, report_rows
 
 pytestmark = pytest.mark.django_db
@@ -146,3 +152,48 @@ def test_the_working_shows_the_limit_and_cites_frs_102():
     assert not re.search("IFRS|IAS", str(sections))
     steps = {step.label: step.value for section in sections for step in section.steps}
     assert (steps["Deduction above the expense"], steps["Deferred tax asset"]) == (2000, 150_000)
+
+
+@pytest.mark.parametrize("excess", ["profit", "equity"])
+def test_the_workbook_reperforms_the_tax_at_home_and_abroad_after_a_change_of_basis(excess):
+    enter_everything()
+    close(date(2021, 12, 31), author())
+    enter(
+        update=True,
+        company=f"setting,value\nbasis,frs102\nexcess_relief,{excess}",
+        entities="entity,country\nExample Inc,US",
+        country_rules="country,effective_from,tax_rate,deduction\nUS,2020-01-01,21%,gain",
+        moves="date,holder,entity\n2020-11-20,E2,Example Inc",
+        exits="date,share_price,unvested\n2022-12-31,9,lapse"
+        if excess == "equity"
+        else "date,share_price\n2023-12-31,9",
+    )
+    book = openpyxl.load_workbook(workbook(), data_only=True)
+    assert worked(book) == reported()
+    sheets = {"Tax": "Closing\nCapped", "Tax abroad": "Stops at the expense (1 or 0)"}
+    for name, heading in sheets.items():
+        headings, *rows = book[name].iter_rows(min_row=3, values_only=True)
+        assert any(row[headings.index(heading)] for row in rows)
+        assert not any(row[headings.index("Difference")] for row in rows)
+
+
+def test_tax_abroad_stops_at_the_expense():
+    """1,000 shares worth 9 are worth 12 after a third of their period, and the rate is 21%."""
+    group(settings="basis,frs102")
+    assert figures("tax", 2025, "deferred_tax_asset", FLOWS[1]) == {"Example Inc": (630, 0)}
+    assert figures("tax", 2027, *FLOWS[2:]) == {"Example Inc": (3780, 0)}
+
+
+def test_pages_cite_frs_102_and_offer_the_other_basis(preparer):
+    dates = {"from": "2024-01-01", "to": "2024-12-31"}
+    assert "basis" not in preparer.get(link("report", "tax", **dates)).context["form"].fields
+    enter_example(**FRS_102)
+    pages = [link("new_event", kind) for kind in KINDS] + [
+        link("add_fact", name) for name in ("outcomes", "exits")
+    ]
+    pages += [link("report", name, **dates) for name in ("expense", "tax", "deferred_tax")]
+    for address in (*pages, link("reports"), link("company"), link("disclosure", **dates)):
+        page = preparer.get(address)
+        assert page.status_code == 200
+        assert not re.findall(r"(?<!following )(?:IFRS 2|IAS 12)\b.{9}", page.text), address
+    assert "This follows IAS 12" in preparer.get(link("report", "tax", basis="ifrs", **dates)).text

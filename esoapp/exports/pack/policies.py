@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from esoapp.accounting.base.citations import cited
 from esoapp.csv_text import escape_formula
 from esoapp.exports.pack.scope import PackScope
 from esoapp.manual import manual_pages
@@ -25,7 +26,7 @@ def settings_csv(scope: PackScope) -> Iterator[bytes]:
             "chosen" if setting.name in stated else "default",
             setting.label,
             setting.choices.get(values[setting.name], ""),
-            setting.help,
+            cited(setting.help, scope.company.policies.basis),
         ]
         for setting in SETTINGS
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from esoapp.accounting.base.calendar import months_after
+from esoapp.accounting.base.citations import cited
 from esoapp.exports.pack.scope import PackScope
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Kind
@@ -47,7 +48,9 @@ def schedules(scope: PackScope) -> Iterator[PackSchedule]:
         name, options = report.name, tuple((o.name, True) for o in report.options if o.name in scope.stated)
         dated = scope.query if report.dated else Query(as_of=scope.as_of)
         whole = replace(dated, options=options, latest=scope.latest)
-        yield PackSchedule(f"schedules/{name}.csv", report.help, name, whole)
+        yield PackSchedule(
+            f"schedules/{name}.csv", cited(report.help, scope.company.policies.basis), name, whole
+        )
         for cut, groups in _CUTS.get(name, _USUAL_CUTS).items():
             if set(groups) <= set(report.groups):
                 asked = replace(whole, by=groups, period="month" if cut == "month" else None)

@@ -1,16 +1,20 @@
 """A problem's place and message, as a page words them."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
-from esoapp.messages import page_sentence, page_text, uk_date
+from esoapp.messages import Message, page_sentence, page_text, uk_date
 from esoapp.problems import Problem
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.tables import FACT_TABLES, TABLES
+from esoapp.web.common.citations import cited_for
 
 
 def problem_text(problem: Problem, *, numbered: bool = False) -> str:
     """A problem as one sentence. It gives the row only of a file, or where the user typed the rows (`numbered`)."""
+    if isinstance(problem.message, Message):
+        problem = replace(problem, message=cited_for(problem.message))
     row = f"row {problem.row}" if problem.row and (problem.source or numbered) else ""
     place = ", ".join(filter(None, (problem.source, row, _cell(problem, quoted=bool(row)))))
     if not place:
