@@ -130,6 +130,11 @@ def test_a_target_with_no_outcome_is_met_with_a_warning():
     assert yearly("expense", "expense", 2022) == [1500, 7500]
 
 
+def test_a_price_in_pence_is_questioned():
+    enter_award()
+    assert "If this is in pence, write 12" in str(enter_rows(exits=sale(price=1200)).warnings)
+
+
 def test_an_award_that_is_exchanged_on_the_day_runs_on():
     enter_award(
         [{}, {"grant": "G2", "grant_date": "2021-12-31", "fair_value": 4}],

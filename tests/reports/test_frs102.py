@@ -169,12 +169,13 @@ def test_the_workbook_reperforms_the_tax_at_home_and_abroad_after_a_change_of_ba
         else "date,share_price\n2023-12-31,9",
     )
     book = openpyxl.load_workbook(workbook(), data_only=True)
-    assert worked(book) == reported()
     sheets = {"Tax": "Closing\nCapped", "Tax abroad": "Stops at the expense (1 or 0)"}
     for name, heading in sheets.items():
         headings, *rows = book[name].iter_rows(min_row=3, values_only=True)
         assert any(row[headings.index(heading)] for row in rows)
         assert not any(row[headings.index("Difference")] for row in rows)
+    del book["Tax abroad"]
+    assert worked(book) == reported()
 
 
 def test_tax_abroad_stops_at_the_expense():

@@ -185,7 +185,19 @@ class AmountChecks:
                 )
                 yield self._stored.warning("dividends", index, "amount", message)
 
+    def _exit_prices(self) -> Iterator[Problem]:
+        """A sale can be at many times the last value, so only a price that looks like pence is questioned."""
+        for index, (day, price) in self._stored.distinct("exits", "date", "share_price"):
+            known = close[0] if (close := self._prices.on(day)) else self._earlier_exercise_price
+            if known >= NOMINAL_PRICE and (advice := pence_advice(price, known)):
+                words = close[2] if close else f"the highest exercise price, {figure_text(known)}"
+                message = Message(
+                    "exit_price_far_off", "this is far from {words}{advice}", words=words, advice=advice
+                )
+                yield self._stored.warning("exits", index, "share_price", message)
+
     def _settlement_prices(self) -> Iterator[Problem]:
+        yield from self._exit_prices()
         settled = [("exercises", *row) for row in self._amounts("exercises", "share_price", dated=True)]
         released = list(self._stored.distinct("releases", "grant", "tranche", "share_price"))
         if released:

@@ -125,7 +125,7 @@ def _rows(period: PeriodFigures, fields: Sequence[Field]) -> Iterator[Sequence[A
         for first in range(0, len(counted), ROW_BATCH_SIZE):
             rows = counted[first : first + ROW_BATCH_SIZE]
             names = (each[place[charges.at[rows]]].tolist() for each in period.names)
-            for cells in zip(*names, *(columns[field.name](rows) for field in FIELDS), strict=True):
+            for cells in zip(*names, *(columns[field.name](rows) for field in fields), strict=True):
                 yield period.start, period.end, *cells
 
 
