@@ -1,6 +1,6 @@
 """An accountant goes from the deadline on the overview to the files for HMRC."""
 
-from datetime import date
+from datetime import UTC, datetime
 from zipfile import ZipFile
 
 from playwright.sync_api import expect
@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from esoapp.accounting.base.tax_year import TaxYear
 from tests.browser.steps import fill, follow, press, serious_errors
 
-YEAR = TaxYear.last_ended(date.today())
+YEAR = TaxYear.last_ended(datetime.now(UTC).date())
 BOOK = {
     "company": "setting,value\nname,Sample Ltd\npaye_reference,123/AB456\nlisted,no",
     "awards": "grant,holder,name,scheme,grant_date,vest_date,quantity,exercise_price,fair_value,tax_market_value\n"

@@ -50,6 +50,7 @@ def test_a_link_leads_to_what_is_missing_and_then_the_files_can_be_had(preparer)
     assert preparer.get(FILES).status_code == 302
     assert list(errors(send(preparer, missing.href, ni_number="QQ1"))) == ["ni_number"]
     assert send(preparer, missing.href, ni_number="qq 12 34 56 c").url == RETURN
+    assert f'href="{FILES}"' in preparer.get(RETURN).text
     (data,) = unzipped(preparer.get(FILES)).values()
     assert data.startswith(b"2024-09-30,Ann,,Example,QQ123456C,123/AB456,1000.00,")
 

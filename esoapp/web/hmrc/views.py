@@ -13,7 +13,7 @@ from django.utils import timezone
 from esoapp.accounting.base.tax_year import TaxYear
 from esoapp.hmrc.annual_return import annual_return
 from esoapp.hmrc.details import MissingDetail, detail_error
-from esoapp.messages import page_sentence, page_text
+from esoapp.messages import Message, has_code, page_sentence, page_text
 from esoapp.register.commands.execution import Command
 from esoapp.register.commands.records import AddRecords, CorrectRecord
 from esoapp.register.queries.directory import has_holder
@@ -60,7 +60,8 @@ def hmrc_return(request: HttpRequest) -> HttpResponse:
     context = {
         "year": year,
         "today": today,
-        "years": [TaxYear(current - back) for back in range(_YEARS_OFFERED)],
+        "named": str(year),
+        "years": [str(TaxYear(current - back)) for back in range(_YEARS_OFFERED)],
         "sheets": [(sheet, len(rows)) for sheet, rows in found.rows.items()],
         "nil": found.nil,
         "missing": missing[:MAX_LISTED],
@@ -75,13 +76,19 @@ def hmrc_return(request: HttpRequest) -> HttpResponse:
     return render(request, "hmrc/return.html", context)
 
 
+def _is_blank(detail: MissingDetail) -> bool:
+    return has_code(detail.message, "detail_missing")
+
+
 def _fix_link(details: list[MissingDetail], back: str) -> FixLink:
     """All that one holder, grant or table lacks, with the page on which it is given."""
-    text, table, subject = (
-        " ".join(page_text(each.message) for each in details),
-        details[0].table,
-        details[0].subject,
-    )
+    table, subject = details[0].table, details[0].subject
+    blank = [each.message for each in details if isinstance(each.message, Message) and _is_blank(each)]
+    texts = [page_text(each.message) for each in details if not _is_blank(each)]
+    if blank:
+        labels = ", ".join(each.params["column"].label for each in blank)
+        texts.insert(0, f"{blank[0].params['owner']} needs: {labels}.")
+    text = " ".join(texts)
     if table == HOLDERS.name:
         return FixLink(text, link("hmrc_holder", holder=subject, next=back), "Enter their details")
     if table == "company":

@@ -1,4 +1,7 @@
-"""The slow reference for each holder's EMI limit, from `docs/scheme-limits.md`. No generated book is near the company's."""
+"""The slow reference for each holder's EMI limit, from `docs/scheme-limits.md`.
+
+No generated book is near the company's limit.
+"""
 
 from datetime import date
 

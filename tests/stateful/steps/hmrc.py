@@ -13,7 +13,7 @@ def _details(user):
 
 @row_for("holders")
 def _holder(user, award):
-    return {"key_management": True}
+    return _details(user)
 
 
 @row_for("hmrc_filings")
