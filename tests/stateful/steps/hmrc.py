@@ -13,7 +13,7 @@ def _details(user):
 
 @row_for("holders")
 def _holder(user, award):
-    return _details(user)
+    return _details(user) | {"key_management": user.chance(0.5)}
 
 
 @row_for("hmrc_filings")

@@ -46,7 +46,9 @@ def import_rows(name, user):
 
 def add_row(name, user):
     award = award_for(user, name)
-    return award and user.submit(link("add_fact", name), likely_row(user, name, award))
+    return award and user.submit(
+        link("add_fact", name), likely_row(user, name, award), lenient=name == "holders"
+    )
 
 
 for _table in _PLAIN:
