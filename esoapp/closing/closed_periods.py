@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
+from typing import Any
 
 from django.db.models import BigIntegerField, Max, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from esoapp.accounting.base.corrections import ALL_CORRECTIONS, Corrections, from_text
 from esoapp.accounting.base.policies import AccountingBasis
+from esoapp.database.prepared import prepared
 from esoapp.models import Change, Close, FormerName, OpeningBalance
 from esoapp.models.change import ATTACH, DETACH
+from esoapp.register.store.closes import CLOSE_FIELDS, close_from
 
 CLOSE, REOPEN = "close", "reopen"
 
@@ -46,18 +49,14 @@ class ClosedPeriod:
 
 def closed_periods(as_of: int) -> list[ClosedPeriod]:
     """The closed periods known at a change, in order of date, followed by the open period."""
-    closes = Close.objects.known_at(as_of).select_related("recorded").order_by("date")
-    # In the same query, since every report asks, and a book gains twelve closes a year.
-    found = [
-        ClosedPeriod(
-            close.date, BookVersion(close.edit, close.edit, from_text(close.recorded.corrections)), close
+    found = []
+    for *cells, edit in _closes(as_of):
+        close = close_from(iter(cells))
+        found.append(
+            ClosedPeriod(close.date, BookVersion(edit, edit, from_text(close.recorded.corrections)), close)
         )
-        for close in closes.annotate(
-            edit=Coalesce(Subquery(_last_edit(OuterRef("recorded"))), 0, output_field=BigIntegerField())
-        )
-    ]
     found.append(ClosedPeriod(date.max, version_at(as_of)))
-    if day := OpeningBalance.objects.known_at(as_of).values_list("date", flat=True).first():
+    for (day,) in _opening_day(as_of):
         # Opening balances have no review, so may lack values and prices. Any entered by the first close count.
         last = Change.objects.get(pk=_last_opening_balance(as_of))
         version = BookVersion(last.pk, found[0].version.as_of, from_text(last.corrections))
@@ -65,18 +64,33 @@ def closed_periods(as_of: int) -> list[ClosedPeriod]:
     return found
 
 
+@prepared
+def _closes(as_of: int) -> QuerySet[Any, Any]:
+    """Each close with its last edit, in one query, since every report asks and a book gains twelve closes a year."""
+    edit = Coalesce(Subquery(_last_edit(OuterRef("recorded"))), 0, output_field=BigIntegerField())
+    return Close.objects.known_at(as_of).order_by("date").values_list(*CLOSE_FIELDS, edit)
+
+
+@prepared
+def _opening_day(as_of: int) -> QuerySet[Any, Any]:
+    return OpeningBalance.objects.known_at(as_of).order_by("pk").values_list("date")[:1]
+
+
 def version_at(change: int) -> BookVersion:
     """The version of the book at a change.
 
     A close or an attachment changes no record, so closes with nothing else between them share a book.
     """
-    last = _last_edit(change).first() or 0
+    last = next((edit for (edit,) in _read_last_edit(change)), 0)
     return BookVersion(last, last)
 
 
 def _last_edit(change: int | OuterRef) -> QuerySet[Change, int]:
     edits = Change.objects.filter(pk__lte=change).exclude(kind__in=(CLOSE, REOPEN, ATTACH, DETACH))
     return edits.order_by("-pk").values_list("pk", flat=True)[:1]
+
+
+_read_last_edit = prepared(_last_edit)
 
 
 def _last_opening_balance(as_of: int) -> int:

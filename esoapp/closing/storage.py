@@ -2,10 +2,13 @@
 
 import zlib
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
 
 from esoapp.accounting.base.arrays import BLANK, NOTHING, Ints
+from esoapp.database.prepared import prepared
 from esoapp.messages import Message
 from esoapp.models import Close, StoredBalance
 from esoapp.problems import Refused
@@ -53,12 +56,22 @@ def store(close: Close, packed: Mapping[str, bytes]) -> None:
         StoredBalance.objects.create(close=close, measure=measure, packed=data)
 
 
+@prepared
+def _measures(close: int) -> QuerySet[Any, Any]:
+    return StoredBalance.objects.filter(close=close).values_list("measure")
+
+
+@prepared
+def _stored(close: int, measure: str) -> QuerySet[Any, Any]:
+    return StoredBalance.objects.filter(close=close, measure=measure).values_list("packed")
+
+
 class ClosedBalances:
     """The balances that one close stored, read back by measure. Raises `Refused` if they are damaged."""
 
     def __init__(self, close: Close) -> None:
-        self._close, self._rows = close, StoredBalance.objects.filter(close=close)
-        self.measures = set(self._rows.values_list("measure", flat=True))
+        self._close = close
+        self.measures = {measure for (measure,) in _measures(close.pk)}
         if not {LINES, "cumulative"} <= self.measures:
             raise self._damaged(LINES)
         self.ids = np.cumsum(self._read(LINES), dtype=np.int64)
@@ -79,8 +92,8 @@ class ClosedBalances:
 
     def _read(self, measure: str) -> Ints:
         try:
-            return _unpacked(bytes(self._rows.values_list("packed", flat=True).get(measure=measure)))
-        except (StoredBalance.DoesNotExist, zlib.error, ValueError):
+            return _unpacked(bytes(_stored(self._close.pk, measure)[0][0]))
+        except (IndexError, zlib.error, ValueError):
             raise self._damaged(measure) from None
 
     def _damaged(self, measure: str) -> Refused:

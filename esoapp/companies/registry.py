@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import PurePosixPath
+from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Lower
 from django.utils.text import slugify
 
 from esoapp.database.context import FIRST_BOOK, current_book, use_book
+from esoapp.database.prepared import instance, prepared, stored_fields
 from esoapp.database.schema import schema_version
 from esoapp.messages import Message
 from esoapp.models import Account, Membership, Role, Tenant
@@ -32,12 +34,22 @@ def writing_installation() -> Iterator[None]:
 
 def has_many_companies() -> bool:
     """Whether a second company has ever been added."""
-    return Tenant.objects.exists()
+    return bool(_any_company())
 
 
 def current_company() -> Tenant | None:
     """The current book's entry in the list, or None in an installation with one company."""
-    return Tenant.objects.filter(book=current_book()).first()
+    return next((instance(Tenant, row) for row in _company_of(current_book())), None)
+
+
+@prepared
+def _any_company() -> QuerySet[Any, Any]:
+    return Tenant.objects.order_by().values_list("pk")[:1]
+
+
+@prepared
+def _company_of(book: str) -> QuerySet[Any, Any]:
+    return Tenant.objects.filter(book=book).values_list(*stored_fields(Tenant))
 
 
 def all_companies() -> list[Tenant]:

@@ -33,6 +33,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         # A deferred transaction that starts to write fails at once instead of waiting its turn.
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
+        # One save makes more different queries than the default of 128, and each would be parsed again.
+        "cached_statements": 1024,
     },
     "django.db.backends.postgresql": {
         # psycopg's READ_COMMITTED, whatever the server's default. At a stricter level, a writer that had

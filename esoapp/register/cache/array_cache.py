@@ -19,7 +19,7 @@ from esoapp.register.cache.versioned import (
     CacheVersion,
     last_changes_to,
     on_clearing,
-    version_after,
+    version_reader,
 )
 from esoapp.register.loading.columns import read
 
@@ -42,6 +42,7 @@ class ArrayCache(Generic[T]):
         only: Sequence[Q] = (),
     ) -> None:
         self._model, self._names, self._summarise, self._only = model, names, summarise, only
+        self._version = version_reader(lambda: last_changes_to(model))
         self._nothing = dict.fromkeys(("id", *names), NOTHING)
         self._kept: dict[str, tuple[CacheVersion, Columns, T]] = {}
         # Visitors who arrive together wait for one reading of the table.
@@ -52,7 +53,7 @@ class ArrayCache(Generic[T]):
     def __call__(self) -> T:
         book = current_book()
         with self._lock():
-            now, kept = version_after(last_changes_to(self._model)), self._kept.get(book)
+            now, kept = self._version(), self._kept.get(book)
             if kept is None or kept[0] != now:
                 then, columns = kept[:2] if kept else (CacheVersion(), self._nothing)
                 columns = self._caught_up(columns, then, now.change)

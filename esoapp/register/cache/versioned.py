@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 from django.db.models import Q, QuerySet
 
 from esoapp.database.context import current_book
+from esoapp.database.prepared import prepared
 from esoapp.models import Change, Fact, Line
 from esoapp.register.store.entity_limit import EntityLimit, entity_limit
 
@@ -30,9 +31,10 @@ class CacheVersion(NamedTuple):
     at: datetime | None = None
 
 
-def version_after(changes: QuerySet[Change]) -> CacheVersion:
-    """The cache version of the latest of those changes."""
-    return CacheVersion(*changes.order_by("-id").values_list("id", "at").first() or ())
+def version_reader(changes: Callable[[], QuerySet[Change]]) -> Callable[[], CacheVersion]:
+    """A function that reads the cache version of the latest of those changes, whose query must never vary."""
+    latest = prepared(lambda: changes().order_by("-id").values_list("id", "at")[:1])
+    return lambda: CacheVersion(*next(iter(latest()), ()))
 
 
 def last_changes_to(model: type[Fact]) -> QuerySet[Change]:
@@ -49,12 +51,11 @@ def cached_until_change(changes: Callable[[], QuerySet[Change]], work: Callable[
 
     Each entity limit has results of its own, so nobody is given what was calculated for someone who sees more.
     """
+    version = version_reader(changes)
 
     @wraps(work)
     def cached(*args: Any, **kwargs: Any) -> T:
-        return cast(
-            T, _answer(work, current_book(), entity_limit(), version_after(changes()), *args, **kwargs)
-        )
+        return cast(T, _answer(work, current_book(), entity_limit(), version(), *args, **kwargs))
 
     return cached
 

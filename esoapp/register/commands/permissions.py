@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from django.db.models import QuerySet
+
 from esoapp.database.context import current_book
+from esoapp.database.prepared import prepared
 from esoapp.messages import Message
 from esoapp.models import Account, Change, Role, Tenant
 from esoapp.models.change import ATTACH, DETACH
@@ -68,13 +71,14 @@ def permissions_of(account: Account) -> Permissions:
     if access is None:
         return Permissions()
     rights, entities = RIGHTS.get(access.role, frozenset()), limit_from_stored(access.entities)
-    if _is_archived():
+    if _archived(current_book()):
         rights &= _WHILE_ARCHIVED
     return Permissions(rights if entities is None else rights & _WITHIN_ENTITIES, entities)
 
 
-def _is_archived() -> bool:
-    return Tenant.objects.filter(book=current_book(), archived=True).exists()
+@prepared
+def _archived(book: str) -> QuerySet[Any, Any]:
+    return Tenant.objects.filter(book=book, archived=True).values_list("pk")
 
 
 def limit_to_store(entities: Iterable[str]) -> list[dict[str, Any]]:
@@ -115,7 +119,7 @@ def require_right(author: Author, right: Right) -> Permissions:
         raise Refused(
             Message("no_account", "{name} has no enabled account in this company.", name=author.name)
         )
-    if right is not Right.READ and _is_archived():
+    if right is not Right.READ and _archived(current_book()):
         raise Refused(Message("company_archived", "This company is archived. Bring it back first."))
     if right not in held.rights:
         limited = held.entities is not None and right not in _WITHIN_ENTITIES

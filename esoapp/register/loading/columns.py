@@ -32,6 +32,7 @@ _SQL = {
 }
 
 
+@cache
 def _is_text(field: Any) -> bool:
     return bool(field.get_internal_type() == "TextField")
 
@@ -75,7 +76,17 @@ def _select(name: str, fields: list[Any], source: str, parameters: Sequence[Any]
         cursor.execute(
             f"SELECT {', '.join(_joined(field, vendor) for field in fields)} FROM {source}", parameters
         )
-        joined = cursor.fetchone()
+        return _parsed(name, fields, cursor.fetchone())
+
+
+@cache
+def no_rows(name: str, model: type[models.Model], columns: tuple[str, ...]) -> ColumnTable:
+    """What reading those columns of an empty table gives."""
+    fields = _fields(model, columns)
+    return _parsed(name, fields, [None] * len(fields))
+
+
+def _parsed(name: str, fields: list[Any], joined: Sequence[str | None]) -> ColumnTable:
     arrays: dict[str, Ints] = {}
     labels: dict[str, Sequence[Any]] = {}
     for field, text in zip(fields, joined, strict=True):

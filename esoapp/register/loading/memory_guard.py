@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from threading import Lock, get_ident
 from time import monotonic, sleep
 from typing import Any, TypeVar
 from weakref import finalize
 
 from django.core.signals import request_finished
+from django.db.models import Value
 from django.dispatch import receiver
 
 from esoapp.database.context import book_connection, current_book, per_book
+from esoapp.database.prepared import prepared
 from esoapp.models import Line
 
 T = TypeVar("T")
@@ -74,9 +77,14 @@ def large_book_turn() -> Iterator[None]:
         turn.end()
 
 
+@cache
+def _nth_line(count: int) -> Callable[[], list[tuple[Any, ...]]]:
+    return prepared(lambda: Line.objects.values_list(Value(1))[count - 1 : count])
+
+
 def loaded_in_turn(load: Callable[[], T]) -> T:
     """The result of loading the whole book. If that is large, this thread has the turn until the result is freed."""
-    if not Line.objects.all()[LARGE_BOOK_LINES - 1 :].exists():
+    if not _nth_line(LARGE_BOOK_LINES)():
         return load()
     with large_book_turn():
         loaded = load()

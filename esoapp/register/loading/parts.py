@@ -1,14 +1,16 @@
 """Choosing a part of the book that can be calculated on its own."""
 
 from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
-from django.db.models import Exists, Q
+from django.db.models import Exists, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
 from esoapp import models
 from esoapp.batching import batched
+from esoapp.database.prepared import prepared
 from esoapp.register.store.effects import rows_matching
-from esoapp.register.store.records import all_records, model_of
+from esoapp.register.store.records import all_records, model_of, with_records
 from esoapp.register.tables import LOADED_TABLES
 
 REFERENCE_BATCH_SIZE = 10_000
@@ -34,18 +36,21 @@ def grant_ids(references: Collection[str]) -> set[int]:
 
 def with_replacements(ids: set[int], as_of: int) -> set[int]:
     """Those grants' ids, with those of every grant that is linked to them by a chain of replacements."""
-    replaced = models.Cancellation.objects.known_at(as_of).filter(replaced_by__isnull=False)
-    links = [set(pair) for pair in replaced.values_list("grant", "replaced_by").distinct()]
+    links = [set(pair) for pair in _replacements(as_of)]
     while more := {grant for link in links if link & ids for grant in link} - ids:
         ids |= more
     return ids
 
 
+@prepared
+def _replacements(as_of: int) -> QuerySet[Any, Any]:
+    replaced = models.Cancellation.objects.known_at(as_of).filter(replaced_by__isnull=False)
+    return replaced.values_list("grant", "replaced_by").distinct()
+
+
 def lines_are_tied(grants: set[int], as_of: int) -> bool:
     """Whether one holder's figures can depend on another's lines."""
-    for table in LOADED_TABLES.values():
-        if not table.effects.ties_holders:
-            continue
+    for table in with_records([each for each in LOADED_TABLES.values() if each.effects.ties_holders]):
         rows = model_of(table).objects.known_at(as_of) & rows_matching(table, table.effects.ties_holders)
         if "grant" in table.by_name:
             rows = rows.filter(Q(grant__in=id_list_sql(grants)) | Q(grant=None))

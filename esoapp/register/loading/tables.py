@@ -3,21 +3,20 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Model
 
 from esoapp import models
 from esoapp.accounting.base.arrays import BLANK, NOTHING, Ints, compact
 from esoapp.accounting.base.column_table import GRANT_COLUMNS, ColumnTable, Register
-from esoapp.register.loading.columns import read, read_where
-from esoapp.register.loading.parts import id_list_sql, ids_as_sql
+from esoapp.register.loading.columns import no_rows, read_where
+from esoapp.register.loading.parts import ids_as_sql
 from esoapp.register.loading.retained_valuations import retained_valuations
 from esoapp.register.schema.definitions import Table
 from esoapp.register.schema.effects import Checks, Loading
 from esoapp.register.store.company import company
-from esoapp.register.store.records import model_of
+from esoapp.register.store.records import SEGMENT_COLUMNS, model_of, with_records
 from esoapp.register.tables import LOADED_TABLES
 
 VALUES = {name for name, table in LOADED_TABLES.items() if table.effects.loading is Loading.MEASUREMENT}
@@ -33,12 +32,10 @@ def loaded_columns(table: Table) -> tuple[str, ...]:
 
 def as_register(tables: dict[str, ColumnTable], as_of: int, chosen: set[int] | None) -> Register:
     """The `Register` made from loaded tables. `chosen` is the ids of the grants loaded, or None for them all."""
-    segments = models.Segment.objects.all()
-    if chosen is not None:
-        segments = segments.filter(pk__in=id_list_sql(np.unique(tables["lines"]["segment"])))
-    tables["segments"] = read("segments", segments, ("cohort", "entity", "cost_centre"))
-    grant_names = _rename(tables, models.Grant.objects.all(), GRANT_COLUMNS, chosen is None)
-    holder_names = _rename(tables, models.Holder.objects.all(), ("holder",), chosen is None)
+    segments = _among(None if chosen is None else tables["lines"]["segment"])
+    tables["segments"] = read_where("segments", models.Segment, SEGMENT_COLUMNS, segments, ())
+    grant_names = _rename(tables, models.Grant, GRANT_COLUMNS, chosen is None)
+    holder_names = _rename(tables, models.Holder, ("holder",), chosen is None)
     stated = company(as_of)
     names, in_sterling = (grant_names, holder_names), stated.currency == "GBP"
     return Register(
@@ -52,10 +49,13 @@ def read_tables(
     """The loaded tables, for those grants or for all. `holders` leaves out every other holder's records."""
     named = None if grants is None else ids_as_sql(grants)
     only = None if holders is None else ids_as_sql(holders)
+    used = set(with_records(list(LOADED_TABLES.values())))
 
     def known(name: str, held: str) -> ColumnTable:
         table, change = LOADED_TABLES[name], valued if name in VALUES else as_of
         more = ("recorded",) if table.effects.checks is Checks.AWARDS_AND_NEW_ROWS else ()
+        if table not in used:
+            return no_rows(name, model_of(table), (*loaded_columns(table), *more))
         wanted = _about(model_of(table), named, only, held)
         return _read(name, change, change, more, wanted, retained_valuations(name, as_of, valued))
 
@@ -103,16 +103,17 @@ def _read(
     )
 
 
+def _among(ids: Ints | None) -> str:
+    return "1 = 1" if ids is None else f"id IN ({ids_as_sql(np.unique(ids))})"
+
+
 def _rename(
-    tables: dict[str, ColumnTable], known: QuerySet[Any], columns: tuple[str, ...], whole: bool
+    tables: dict[str, ColumnTable], model: type[Model], columns: tuple[str, ...], whole: bool
 ) -> list[str]:
     """Replaces ids by places among the sorted references, and returns those."""
     uses = [(name, column) for name, facts in tables.items() for column in columns if column in facts.columns]
-    if not whole:
-        known = known.filter(
-            pk__in=id_list_sql(np.unique(np.concatenate([NOTHING, *(tables[n][c] for n, c in uses)])))
-        )
-    names = read("references", known, ["reference"])
+    ids = None if whole else np.concatenate([NOTHING, *(tables[name][column] for name, column in uses)])
+    names = read_where("references", model, ["reference"], _among(ids), ())
     place = np.full(names["id"].max(initial=0) + 2, BLANK)
     place[names["id"]] = names["reference"]
     for name, column in uses:

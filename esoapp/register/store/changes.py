@@ -6,11 +6,13 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from typing import Any
 
-from django.db.models import Max
+from django.db.models import QuerySet
 
 from esoapp.accounting.base.corrections import ALL_CORRECTIONS, as_text
 from esoapp.database.context import advisory_key, book_atomic, book_connection
+from esoapp.database.prepared import prepared
 from esoapp.models import Change
 
 _BOOK_LOCK = 0x65736F617070
@@ -93,4 +95,9 @@ def begin_change(author: Author, kind: str, summary: str = "", *, number: int | 
 
 def latest_change() -> int:
     """The book's version. The records known at it are one consistent book, whoever writes meanwhile."""
-    return Change.objects.aggregate(latest=Max("id"))["latest"] or 0
+    return next((int(change) for (change,) in _latest()), 0)
+
+
+@prepared
+def _latest() -> QuerySet[Any, Any]:
+    return Change.objects.order_by("-id").values_list("id")[:1]

@@ -6,9 +6,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
+
 from esoapp.accounting.base.calendar import YearEnd
 from esoapp.accounting.base.policies import Policies
 from esoapp.database.context import current_book
+from esoapp.database.prepared import prepared
 from esoapp.models import Setting, Tenant
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.schema.settings import nominal_value, read_year_end
@@ -49,10 +52,15 @@ class Company:
         return self.policies.year_end
 
 
+@prepared
+def _settings(as_of: int | None = None) -> QuerySet[Any, Any]:
+    records = Setting.objects.current() if as_of is None else Setting.objects.known_at(as_of)
+    return records.values_list("setting", "value")
+
+
 def company(as_of: int | None = None) -> Company:
     """The company as it is now, or as it was at that change."""
-    records = Setting.objects.current() if as_of is None else Setting.objects.known_at(as_of)
-    settings = DEFAULT_SETTINGS | dict(records.values_list("setting", "value"))
+    settings = DEFAULT_SETTINGS | dict(_settings() if as_of is None else _settings(as_of))
     if not settings["name"] and is_company_book(book := current_book()):
         # Until its settings give one, a company has the name that it was added under.
         settings["name"] = Tenant.objects.filter(book=book).values_list("name", flat=True).first() or ""

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
+from esoapp.database.prepared import prepared
 from esoapp.messages import Message
 from esoapp.models import FormerName
 from esoapp.problems import Problem
@@ -29,14 +31,20 @@ class NameChange:
 
 def renames_between(earlier: int, later: int) -> list[NameChange]:
     """The renames and mergers made after one change and by another, in order, less any undone by then."""
-    if later <= earlier:
-        return []
+    return [] if later <= earlier else [NameChange(*row) for row in _renames(earlier, later)]
+
+
+@prepared
+def _renames(earlier: int, later: int) -> QuerySet[Any, Any]:
     undone = Q(recorded__undone_by__lte=later) | Q(withdrawn__lte=later, withdrawn__undoes__isnull=False)
     made = FormerName.objects.filter(recorded__gt=earlier, recorded__lte=later)
     made = made.exclude(pk__in=FormerName.objects.filter(undone)).order_by("id")
-    return [
-        NameChange(*row) for row in made.values_list("recorded", "kind", "former_name", "new_name", "merged")
-    ]
+    return made.values_list("recorded", "kind", "former_name", "new_name", "merged")
+
+
+@prepared
+def _used_in_files() -> QuerySet[Any, Any]:
+    return FormerName.objects.current().filter(used_in_files=True).values_list("recorded")
 
 
 def new_names(renames: Sequence[NameChange]) -> dict[str, dict[str, str]]:
@@ -50,7 +58,7 @@ def new_names(renames: Sequence[NameChange]) -> dict[str, dict[str, str]]:
 
 def aliases() -> dict[str, dict[str, str]]:
     """The former names that imports still translate, by kind, each with its present name."""
-    kept = set(FormerName.objects.current().filter(used_in_files=True).values_list("recorded", flat=True))
+    kept = {change for (change,) in _used_in_files()}
     found: dict[str, dict[str, str]] = {}
     for rename in renames_between(0, latest_change()) if kept else ():
         names = found.get(rename.kind, {}) | ({rename.old: rename.new} if rename.change in kept else {})

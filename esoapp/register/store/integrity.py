@@ -1,9 +1,11 @@
 """Harm done to the database from outside: broken pages, lost rows, and counters of ids that are behind."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.apps import apps
-from django.db.models import Count, Exists, ForeignKey, Min, OuterRef
+from django.db import connections, router
+from django.db.models import ForeignKey
 
 from esoapp.database.context import book_connection
 from esoapp.database.sequences import lagging_sequences
@@ -33,12 +35,30 @@ def _lost_rows() -> Iterator[str]:
         for key in model._meta.fields:
             if isinstance(key, ForeignKey):
                 other = key.target_field.model
-                there = Exists(other._base_manager.filter(pk=OuterRef(key.attname)))
-                stranded = model._base_manager.filter(~there, **{f"{key.attname}__isnull": False})
-                found = stranded.aggregate(count=Count("pk"), first=Min("pk"))
-                if found["count"]:
-                    more = f", and {found['count']:,} rows do in all" if found["count"] > 1 else ""
+                count, first = _stranded(model, key, other)
+                if count:
+                    more = f", and {count:,} rows do in all" if count > 1 else ""
                     yield (
-                        f"Row {found['first']} of {model._meta.db_table} refers to a lost row of "
+                        f"Row {first} of {model._meta.db_table} refers to a lost row of "
                         f"{other._meta.db_table}{more}."
                     )
+
+
+def _stranded(model: Any, key: Any, other: Any) -> tuple[int, Any]:
+    """The number of rows whose key names no row, and the first. In SQL, since there are hundreds of keys."""
+    connection = connections[router.db_for_read(model)]
+    names = (
+        model._meta.db_table,
+        model._meta.pk.column,
+        key.column,
+        other._meta.db_table,
+        other._meta.pk.column,
+    )
+    table, pk, column, other_table, other_pk = map(connection.ops.quote_name, names)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT COUNT(*), MIN(own.{pk}) FROM {table} own WHERE own.{column} IS NOT NULL "
+            f"AND NOT EXISTS(SELECT 1 FROM {other_table} named WHERE named.{other_pk} = own.{column})"
+        )
+        count, first = cursor.fetchone()
+    return count, first

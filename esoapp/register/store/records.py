@@ -1,6 +1,7 @@
 """Reading stored records as the rows of their table."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import compress
 from typing import Any
 
@@ -22,12 +23,19 @@ def model_of(table: Table) -> type[Fact]:
 
 def all_records(table: Table) -> QuerySet[Any]:
     """All of a table's records, including those that have been deleted."""
-    return model_of(table).objects.filter(**table.fixed)
+    return _unread(table, False).all()
 
 
 def current_facts(table: Table) -> QuerySet[Any]:
     """A table's records that have not been deleted or replaced."""
-    return all_records(table).filter(withdrawn__isnull=True)
+    return _unread(table, True).all()
+
+
+@cache
+def _unread(table: Table, current: bool) -> QuerySet[Any]:
+    """A queryset that is only ever copied, which is quicker than filtering. It holds no rows and names no book."""
+    records = model_of(table).objects.filter(**table.fixed)
+    return records.current() if current else records
 
 
 def touched_by(change: Change, tables: Sequence[Table]) -> list[Table]:
@@ -42,18 +50,25 @@ def with_records(tables: Sequence[Table]) -> list[Table]:
 
 def _having(tables: Sequence[Table], condition: str, parameters: list[int]) -> list[Table]:
     connection = book_connection()
-    names = (connection.ops.quote_name(model_of(table)._meta.db_table) for table in tables)
-    tests = [f"EXISTS(SELECT 1 FROM {name} WHERE {condition})" for name in names]
+    tests = [_exists(table, condition) for table in tables]
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {', '.join(tests)}", parameters * len(tests))
         return list(compress(tables, cursor.fetchone()))
 
 
+@cache
+def _exists(table: Table, condition: str) -> str:
+    name = book_connection().ops.quote_name(model_of(table)._meta.db_table)
+    return f"EXISTS(SELECT 1 FROM {name} WHERE {condition})"
+
+
+@cache
 def has_segment(table: Table) -> bool:
     """Whether a table's model keeps its cohort, entity and cost centre in a `Segment`."""
     return any(field.name == "segment" for field in model_of(table)._meta.fields)
 
 
+@cache
 def field_path(table: Table, column: str) -> str:
     """The ORM lookup path of a column, for filtering and ordering. References and labels are a join away."""
     if column in SEGMENT_COLUMNS and has_segment(table):

@@ -3,12 +3,14 @@
 import secrets
 from datetime import timedelta
 from hashlib import sha256
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
 from esoapp.database.context import current_book
+from esoapp.database.prepared import instance, prepared, stored_fields
 from esoapp.messages import Message, uk_date
 from esoapp.models import Account, Activity, ApiToken
 from esoapp.problems import Refused
@@ -59,7 +61,17 @@ def make_token(
 
 def find_token(text: str) -> ApiToken | None:
     """The current book's token with that text, whether or not it still works."""
-    return book_tokens().filter(digest=_digest(text)).first()
+    for cells in map(iter, _with_digest(current_book(), _digest(text))):
+        token = instance(ApiToken, cells)
+        token.owner = instance(Account, cells)
+        return token
+    return None
+
+
+@prepared
+def _with_digest(book: str, digest: str) -> QuerySet[Any, Any]:
+    tokens = ApiToken.objects.filter(book=book, digest=digest)
+    return tokens.values_list(*stored_fields(ApiToken), *stored_fields(Account, "owner__"))
 
 
 def revoke(token: ApiToken, by: str, request: HttpRequest | None = None) -> None:
@@ -71,8 +83,9 @@ def revoke(token: ApiToken, by: str, request: HttpRequest | None = None) -> None
 def note_use(token: ApiToken, request: HttpRequest) -> None:
     """Logs a token's first use on each day. It is not logged as a sign-in, which other companies would see."""
     today = timezone.localdate()
-    unnoted = ApiToken.objects.filter(pk=token.pk).exclude(last_used=today)
-    if token.last_used != today and unnoted.update(last_used=today):
+    if token.last_used == today:
+        return
+    if ApiToken.objects.filter(pk=token.pk).exclude(last_used=today).update(last_used=today):
         log(Activity.Kind.ACCOUNT, token.owner.email, f"Used the {described(token)}", request)
 
 
