@@ -12,7 +12,7 @@ def test_an_exit_is_one_form_with_each_holders_proceeds(preparer, book):
     preview = send(preparer, link("new_event", "exit"), **answers, preview="")
     assert (errors(preview), recorded("exits", "date")) == ({}, [])
     # A gain of 5 on each option, and NIC at 15%.
-    assert [[row[0], row[1], *row[4:6], row[7]] for row in texts(preview.context["exit_proceeds"])] == [
+    assert [[*row[:2], *row[4:]] for row in texts(preview.context["exit_proceeds"])] == [
         ["E1", "1,200", "6,000.00", "6,000.00", "900.00"],
         ["E2", "2,400", "12,000.00", "12,000.00", "1,800.00"],
         ["Total", "3,600", "18,000.00", "18,000.00", "2,700.00"],

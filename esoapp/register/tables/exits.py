@@ -17,7 +17,7 @@ EXITS = Table(
             "share_price",
             Kind.AMOUNT,
             "Price of one share",
-            "What one of the shares under award is sold for, in pounds and not pence.",
+            "What one ordinary share is sold for, in pounds and not pence.",
             required=True,
             min_value=0,
         ),

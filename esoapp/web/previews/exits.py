@@ -20,5 +20,9 @@ def exit_context(rows: Sequence[Sequence[Any]]) -> dict[str, Any]:
         return {}
     shown, rest = [row[1:] for row in rows[:MAX_HOLDERS]], rows[MAX_HOLDERS:]
     shown += [added(f"{len(rest):,} more", rest)] if rest else []
-    grid = grid_of("Proceeds of the exit", FIELDS[1:], [*shown, added("Total", rows)])
+    # The first column has labels that are no holder, and so must not be links.
+    fields = (replace(FIELDS[1], name="label"), *FIELDS[2:])
+    places = [place for place, field in enumerate(fields) if field.name != "nic_earnings"]
+    cells = [[row[place] for place in places] for row in (*shown, added("Total", rows))]
+    grid = grid_of("Proceeds of the exit", [fields[place] for place in places], cells)
     return {"exit_proceeds": replace(grid, rows=grid.rows[:-1], totals=grid.rows[-1])}

@@ -9,6 +9,7 @@ from django.forms import BoundField
 from django.http import HttpRequest
 
 from esoapp.accounting.base.calendar import DateRange
+from esoapp.accounting.base.policies import AccountingBasis
 from esoapp.closing.closes import closed_until
 from esoapp.closing.exchange_rates import currencies_with_rates
 from esoapp.messages import uk_date
@@ -106,6 +107,13 @@ class ReportForm(PageForm):
         # It means nothing until a period is closed.
         if not query_parameter(request, CURRENT_LABELS.name) and closed_until() is None:
             self._options.pop(CURRENT_LABELS.name, None)
+        # Only IFRS's note has diluted earnings, which is all that a loss changes.
+        if (
+            definition.name == "disclosure"
+            and (query_parameter(request, BASIS.name) or company().policies.basis) == AccountingBasis.FRS102
+        ):
+            for name in {"loss", "comparative_loss"} - request.GET.keys():
+                del self._options[name]
         if BASIS.name in self._options and not (query_parameter(request, BASIS.name) or has_used_frs_102()):
             del self._options[BASIS.name]
         if self._options.get(CURRENCY.name) is CURRENCY:

@@ -9,6 +9,7 @@ from esoapp.accounting.base.policies import Recharge
 from esoapp.exports.pack.scope import PackScope
 from esoapp.exports.pack.workbook.formulas import (
     ABS,
+    IF,
     MAX,
     ROUND,
     Formula,
@@ -89,7 +90,8 @@ def _tax_abroad(workbook: Any, scope: PackScope) -> list[Tie]:
     if EXCESS in report.fields:
         chosen["capped"] = "Stops at the expense (1 or 0)", EXCESS.name, {"nothing": 1}
         chosen["to_equity"] = "Excess goes to equity (1 or 0)", EXCESS.name, {"equity": 1}
-        deduction, excess = deduction - excess * cell("capped"), excess * cell("to_equity")
+        deduction = IF(excess * cell("capped") > 0, cell("expense"), deduction)
+        excess = excess * cell("to_equity")
     tax, sign = to_the_penny(deduction * at_tax_rate), cell("sign")
     social = to_the_penny(earnings * product("share", "social_rate"))
     on_provision = to_the_penny(ABS(cell("worked_social_expense")) * product("tax_rate", "recognised"))

@@ -6,6 +6,7 @@ from functools import reduce
 
 from esoapp.exports.pack.workbook.formulas import (
     ABS,
+    IF,
     MAX,
     ROUND,
     Formula,
@@ -117,7 +118,8 @@ def _deferred(made: _Columns, side: str, dates: ServiceDates) -> Iterator[SheetC
     whole = own("gain") + nudged(own("liability"))
     if made.present("capped", stem=side):
         yield from made.given("capped", stem=side, lead=lead)
-        whole, excess = whole - excess * own("capped"), excess - excess * own("capped")
+        whole = IF(excess * own("capped") > 0, nudged(own("cumulative") * own("outstanding_share")), whole)
+        excess = excess - excess * own("capped")
     for name, label, deduction in (
         ("asset", "Asset", whole),
         ("asset_in_equity", "Asset in equity", excess),

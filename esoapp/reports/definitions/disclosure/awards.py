@@ -63,6 +63,10 @@ def _described(scope: NoteScope, rows: Ints) -> str:
     when = "on grant" if wait == "0 years" else f"{wait} after grant"
     needs = ["continued service"] if (vest > state.start).any() else []
     tested = {words: state.of(book.has[kind]) for kind, words in _CONDITIONS.items()}
+    if state.of(book.exits.to_vest).all():
+        # Their vest date is only an estimate, and is no part of the terms.
+        when = f"on {_CONDITIONS['exit']}"
+        del tested[_CONDITIONS["exit"]]
     needs += [words for words, has in tested.items() if has.all()]
     # Under a plan's own heading it is prose, and elsewhere a cell of a table.
     what = f"Awards under the plan are {what}" if scope.plan else what.capitalize()

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from esoapp.accounting.base.arrays import BLANK, Ints, lookup
 from esoapp.accounting.base.days import as_date
+from esoapp.accounting.book.exits import EXIT_KINDS
 from esoapp.messages import Message
 from esoapp.models import Condition
 from esoapp.register.store.former_names import new_names, renames_between
@@ -118,7 +119,9 @@ class _Conditions:
                 yield NoteEntry(
                     "conditions", f"{name} {kind} {number}", name, int(self._units[rows].sum()), text=text
                 )
-        silent = np.array([not (each.description or each.test) for each in self._terms], bool)
+        silent = np.array(
+            [not (each.description or each.test or each.kind in EXIT_KINDS) for each in self._terms], bool
+        )
         # The company's own account of a plan's conditions takes the place of these.
         unwritten = np.array([not scope.sources.narrative.text("conditions", name) for name in names], bool)
         if self._reworded:

@@ -97,7 +97,11 @@ def disclosure(request: HttpRequest) -> HttpResponseBase:
             ],
             "word": link("note_in_word", **asked, rounding=rounding),
             "closed": closed,
-            "sources": [(label, _source(name, query)) for name, label in _SOURCES.items()],
+            "sources": [
+                (label, _source(name, query))
+                for name, label in _SOURCES.items()
+                if note.is_full_ifrs or name != "dilution"
+            ],
             "comparatives": _comparatives_link(request, query, years),
         }
 
