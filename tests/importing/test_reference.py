@@ -18,4 +18,5 @@ def test_an_export_has_a_place_for_every_kind_of_fact():
 
     Former names are history, like closes and the audit trail, which only a backup carries.
     """
-    assert set(FACT_TABLES.values()) - set(READABLE.values()) == {*AWARD_PARTS, ENGINE_VALUES, FORMER_NAMES}
+    unlisted = {*AWARD_PARTS, ENGINE_VALUES, FORMER_NAMES} - {FACT_TABLES["holders"]}
+    assert set(FACT_TABLES.values()) - set(READABLE.values()) == unlisted

@@ -46,6 +46,7 @@ _VALUES = (
 _TARGETS = (
     (TRANCHES.name, "exercise_price", False),
     (GRANT_TERMS.name, "tax_market_value", False),
+    (GRANT_TERMS.name, "unrestricted_value", False),
     ("conditions", "hurdle", False),
     ("modifications", "exercise_price", True),
 )
