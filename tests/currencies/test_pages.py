@@ -53,6 +53,7 @@ def test_files_have_their_currencys_decimal_places(auditor):
 def test_a_rates_form_previews_the_translated_expense(preparer):
     enter_group()
     answers = {"date": "30/09/2023", "currency": "usd", "rate": "1.3", "kind": "average", "preview": "1"}
+    assert b"Preview the effect" in preparer.get(link("add_fact", "exchange_rates")).content
     (grid,) = preparer.post(link("add_fact", "exchange_rates"), answers).context["translated"]
     # Four awards cost 24,000 at 1.2, and then 12,000 at 1.3 in place of 1.4.
     assert [cell.text for cell in grid.rows[0]] == ["Expense", "45,600.00", "44,400.00"]

@@ -85,6 +85,8 @@ class Table:
     check: RowCheck | None = None
     # For an optional feature: menus leave the table out until one of these tables has had a row.
     shown_with: tuple[str, ...] = ()
+    # For a table that moves no award's cost or value, but has an effect of its own to show.
+    previewed: bool = False
     effects: Effects = field(kw_only=True)
 
     @cached_property
@@ -94,7 +96,7 @@ class Table:
     @property
     def has_preview(self) -> bool:
         """Whether its form offers a preview, as it does where a row can move an award's cost or its value."""
-        return self.effects.checks is not Checks.NONE or bool(self.effects.valuation)
+        return self.previewed or self.effects.checks is not Checks.NONE or bool(self.effects.valuation)
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,7 @@ EXCHANGE_RATES = Table(
     models.ExchangeRate,
     key=("date", "currency", "kind"),
     check=_check_rate,
+    previewed=True,
     shown_with=("exchange_rates",),
     # Translation is a layer over reports, and reads these for itself.
     effects=NO_EFFECTS,
