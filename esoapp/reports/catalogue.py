@@ -43,7 +43,7 @@ from esoapp.reports.definitions.valuations import VALUATIONS
 from esoapp.reports.definitions.vesting import VESTING
 from esoapp.reports.engine.basis import BASIS, on_basis
 from esoapp.reports.engine.entity_limit import narrowed, require_report, screened, screening
-from esoapp.reports.engine.filters import filter_errors
+from esoapp.reports.engine.filters import filter_errors, with_references
 from esoapp.reports.translation.option import currency_asked
 from esoapp.reports.writers.captions import caption
 
@@ -103,6 +103,7 @@ def build_report(name: str, query: Query) -> Report:
             )
         )
     require_report(name)
+    query = with_references(query)
     if problems := list(_errors(REPORTS[name], query)):
         raise Refused(problems)
     query = narrowed(replace(query, as_of=query.change))

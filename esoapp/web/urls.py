@@ -11,13 +11,14 @@ from esoapp.web.book import edits, lists
 from esoapp.web.book.index import all_tables
 from esoapp.web.calculator.views import calculator
 from esoapp.web.closing import views as closing
-from esoapp.web.common.unit_counts import unit_counts
+from esoapp.web.common.awards_today import today_panel
 from esoapp.web.companies import urls as companies
 from esoapp.web.company import views as company
 from esoapp.web.corrections import urls as corrections
 from esoapp.web.events import views as events
-from esoapp.web.grants import granting, valuing
+from esoapp.web.grants import granting, listing, valuing
 from esoapp.web.grants import views as grants
+from esoapp.web.grants.read_back import pasted_holders
 from esoapp.web.help import views as help_views
 from esoapp.web.hmrc import urls as hmrc
 from esoapp.web.holders import views as holders
@@ -32,17 +33,21 @@ from esoapp.web.reports.forecast.views import forecast
 from esoapp.web.reports.journal import journal
 from esoapp.web.reports.note.views import disclosure, note_in_word
 from esoapp.web.reports.note.wording import note_wording
+from esoapp.web.search.views import search
 from esoapp.web.valuation import urls as valuation
 
 urlpatterns = [
     path("", include("esoapp.web.access.urls")),
     path("", front.home, name="home"),
+    path("search/", search, name="search"),
     path("set-up/", company.set_up, name="set_up"),
     path("company/", company.settings, name="company"),
     *companies.urlpatterns,
     *imports.urlpatterns,
-    path("grants/", grants.grants, name="grants"),
+    path("grants/", listing.grants, name="grants"),
+    path("grants/figures/", listing.figures, name="grant_figures"),
     path("grants/new/", granting.new_grant, name="new_grant"),
+    path("grants/pasted/", pasted_holders, name="pasted_holders"),
     path("grant/", grants.grant, name="grant"),
     path("grant/needs/", grants.needs, name="grant_needs"),
     path("grant/add-holders/", granting.more_holders, name="add_holders"),
@@ -55,7 +60,7 @@ urlpatterns = [
     path("holder/", holders.holder, name="holder"),
     path("cohorts/", holders.cohorts, name="cohorts"),
     path("leaver-rates/", leaver_rates_page, name="leaver_rates"),
-    path("units-today/", unit_counts, name="standing"),
+    path("units-today/", today_panel, name="standing"),
     path("events/", events.choose_event, name="choose_event"),
     path("events/<slug:name>/", events.new_event, name="new_event"),
     path("book/", all_tables, name="all_tables"),

@@ -91,6 +91,8 @@ def every_address():
         "forecast": ["by=holder&period=year"],
         "grants": ["", "sort=-units", "q=ecret"],
         "holders": ["", "q=ecret", "status=left", "sort=-units"],
+        "search": ["q=ecret", "q=Sam+Secret", "q=N", "q=tax"],
+        "grant_figures": [""],
         "suggestions": ["grant=", "holder=", "cohort="],
     }
     subjects = [
@@ -98,6 +100,7 @@ def every_address():
         "grant=Secret+grant",
         "holder=M1",
         "holder=Secret1",
+        "holder=Sam+Secret",
         "grant=Secret+grant&holder=M1",
     ]
     queries |= dict.fromkeys(("grant", "holder", "standing", "choose_event"), subjects)

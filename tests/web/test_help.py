@@ -16,6 +16,8 @@ NOT_PAGES = {
     *("import_progress", "template", "example", "export_workbook", "export_archive", "export_file"),
     *(
         "grant_needs",
+        "grant_figures",
+        "pasted_holders",
         "valuing_progress",
         "standing",
         "suggestions",

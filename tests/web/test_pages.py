@@ -218,7 +218,7 @@ def test_pages_ask_as_many_queries_of_a_large_book_as_of_a_small_one(auditor):
 
 def test_the_totals_of_grants_follow_their_lines(preparer, book):
     def units():
-        return texts(preparer.get(link("grants")).context["grid"])[0][-2:]
+        return texts(preparer.get(link("grants")).context["grid"])[0][-5:-3]
 
     assert units() == ["2", "3,600"]
     send(

@@ -6,15 +6,17 @@ from functools import partial
 from operator import attrgetter
 
 import numpy as np
-from django.db.models import F, Max, Min, OuterRef, Q, Subquery
+from django.db.models import Count, F, Max, Min, OuterRef, Q, Subquery, Sum
 
 from esoapp.accounting.base.arrays import BLANK, Ints
 from esoapp.models import GrantTerms, Holder, HolderDetails, Leaver, Line, Segment, Setting, Tranche
 from esoapp.register.cache.list_totals import ById, Cohort, days_left
+from esoapp.register.cache.membership import membership_of
 from esoapp.register.cache.versioned import cached_until_change, last_changes_to
 from esoapp.register.loading.columns import read
+from esoapp.register.queries.holder_names import folded, name_contains, references_containing
 from esoapp.register.queries.listing import PAGE_SIZE, Page, Search, list_facts, matching, paginate, window
-from esoapp.register.queries.visibility import visible, visible_terms, visible_totals
+from esoapp.register.queries.visibility import visible, visible_lines, visible_terms, visible_totals
 from esoapp.register.schema.definitions import Row
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.records import all_records, as_rows
@@ -74,7 +76,25 @@ def _grants_by(figures: ById, search: Search) -> Page[Row]:
 
 def list_holders(search: Search) -> Page[Row]:
     """A page of holders, with their totals. Filters are `cohort`, and `status`, which is `left` or `serving`."""
-    holders = _in_order(_holders_matching(search), search)
+    return _page_of_holders(_holders_matching(search), search)
+
+
+def list_grant_holders(grant: str, search: Search) -> Page[Row]:
+    """A page of a grant's holders, each with their units and their number of tranches in it."""
+    lines = visible_lines().filter(grant__reference=grant)
+    members = read("lines", lines, ["holder"])["holder"] if is_limited() else membership_of(grant).holders
+    holders = _holders_matching(search)
+    page = _page_of_holders(holders[np.isin(holders, members)], search)
+    shown = lines.filter(holder__in=[row["id"] for row in page.rows]).values_list("holder")
+    totals = {
+        holder: {"units": units, "tranches": count}
+        for holder, units, count in shown.annotate(Sum("quantity"), Count("id"))
+    }
+    return replace(page, rows=[{**row, **totals[row["id"]]} for row in page.rows if row["id"] in totals])
+
+
+def _page_of_holders(holders: Ints, search: Search) -> Page[Row]:
+    holders = _in_order(holders, search)
     number, rows = window(len(holders), search.page)
     wanted = holders[rows].tolist()
     details = HolderDetails.objects.current().filter(holder=OuterRef("pk"))
@@ -97,8 +117,8 @@ def _holders_matching(search: Search) -> Ints:
     if "status" in search.filters:
         holders = holders[(days_left()[holders] != BLANK) == (search.filters["status"] == "left")]
     if search.text:
-        named = HolderDetails.objects.current().filter(name__icontains=search.text)
-        referred = Holder.objects.filter(reference__icontains=search.text)
+        named = HolderDetails.objects.current().filter(name_contains(search.text))
+        referred = references_containing(Holder, search.text)
         found = read("named", named, ["holder"])["holder"], read("referred", referred, [])["id"]
         holders = holders[np.isin(holders, np.concatenate(found))]
     return holders
@@ -141,9 +161,7 @@ def _with(counts: dict[str, ById], key: str, found: Iterable[Row]) -> list[Row]:
 
 def list_cohorts(search: Search) -> Page[Cohort]:
     """A page of cohorts, with their totals."""
-    cohorts = [
-        cohort for cohort in visible_totals().cohorts if search.text.casefold() in cohort.name.casefold()
-    ]
+    cohorts = [cohort for cohort in visible_totals().cohorts if folded(search.text) in folded(cohort.name)]
     if search.sorted_by in ("holders", "grants", "units"):
         cohorts.sort(key=attrgetter(search.sorted_by), reverse=search.descending)
     elif search.descending:

@@ -7,11 +7,12 @@ from typing import Any, Generic, TypeVar
 
 from django.db.models import F, OrderBy, OuterRef, Q, QuerySet, Subquery
 
-from esoapp.models import Change, HolderDetails
+from esoapp.models import Change, Grant, GrantTerms, Holder, HolderDetails
+from esoapp.register.queries.holder_names import containing, name_contains, references_containing
 from esoapp.register.queries.visibility import visible, visible_facts
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.store.records import all_records, as_rows, current_facts, field_path, value_filter
-from esoapp.register.tables.awards import LINES, TRANCHES
+from esoapp.register.tables.awards import GRANT_TERMS, LINES, TRANCHES
 
 T = TypeVar("T")
 
@@ -121,7 +122,10 @@ def _holding(table: Table, text: str) -> Q:
     paths = [field_path(table, c.name) for c in table.columns if c.kind is Kind.TEXT and not c.confidential]
     found = Q(*((f"{path}__icontains", text) for path in paths), _connector=Q.OR)
     if "holder" in table.by_name:
-        found |= Q(holder__in=HolderDetails.objects.current().filter(name__icontains=text).values("holder"))
+        found |= Q(holder__in=HolderDetails.objects.current().filter(name_contains(text)).values("holder"))
+        found |= Q(holder__in=references_containing(Holder, text))
+    if table is GRANT_TERMS:
+        found |= Q(grant__in=references_containing(Grant, text)) | containing(GrantTerms, "plan", text)
     return found
 
 

@@ -1,6 +1,7 @@
 """A report's filters, which must name things that the book has had, so that a slip is never shown as nil."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -21,6 +22,7 @@ from esoapp.models import (
 )
 from esoapp.naming import abbreviated_list
 from esoapp.problems import Problem
+from esoapp.register.queries.holder_names import holder_reference
 from esoapp.register.queries.visibility import visible_lines
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.entity_limit import entity_limit, is_limited
@@ -46,6 +48,16 @@ def of_grants_with(term: str, values: list[str], as_of: int) -> Q:
     """The condition that a record's grant has one of those plans or schemes. A blank means none."""
     matching = Q((f"{term}__in", values)) | (Q((term, None)) if "" in values else Q())
     return Q(grant__in=GrantTerms.objects.known_at(as_of).filter(matching).values("grant"))
+
+
+def with_references(query: Query) -> Query:
+    """The query with a reference in place of each holder's full name. Raises `Refused` for one that is shared."""
+
+    def reference(holder: str) -> str:
+        return holder if not is_limited() and _is_known("holder", holder) else holder_reference(holder)
+
+    only = tuple((group, reference(value) if group == "holder" else value) for group, value in query.only)
+    return replace(query, only=only)
 
 
 def filter_errors(query: Query) -> Iterator[Problem]:

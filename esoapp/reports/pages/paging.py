@@ -13,7 +13,7 @@ from esoapp.reports.writers.text import totals
 
 ROWS_ON_A_PAGE = 100
 # Pages past these rows are built again when asked for, so that memory holds no long report.
-_ROWS_KEPT = 20 * ROWS_ON_A_PAGE
+ROWS_KEPT = 20 * ROWS_ON_A_PAGE
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def report_page(name: str, query: Query, number: int) -> ReportPage:
     """The page of a report that has that number."""
     start = _read_through(name, query)
     number, wanted = window(start.page.total, number, ROWS_ON_A_PAGE)
-    rows = start.page.rows if wanted.stop <= _ROWS_KEPT else build_report(name, query).rows
+    rows = start.page.rows if wanted.stop <= ROWS_KEPT else build_report(name, query).rows
     page = Page(list(islice(rows, wanted.start, wanted.stop)), start.page.total, number, ROWS_ON_A_PAGE)
     return replace(start, page=page)
 
@@ -38,14 +38,14 @@ def report_rows(name: str, query: Query, first: int, stop: int) -> ReportPage:
     """The rows of a report from one index up to another, which may be past its end."""
     start = _read_through(name, query)
     first, stop = min(first, start.page.total), min(stop, start.page.total)
-    rows = start.page.rows if stop <= _ROWS_KEPT or first == stop else build_report(name, query).rows
+    rows = start.page.rows if stop <= ROWS_KEPT or first == stop else build_report(name, query).rows
     return replace(start, page=Page(list(islice(rows, first, stop)), start.page.total))
 
 
 def whole_report(name: str, query: Query) -> ReportPage:
     """Every row of a report, on one page."""
     start = _read_through(name, query)
-    rows = list(start.page.rows if start.page.total <= _ROWS_KEPT else build_report(name, query).rows)
+    rows = list(start.page.rows if start.page.total <= ROWS_KEPT else build_report(name, query).rows)
     return replace(start, page=Page(rows, len(rows), size=max(len(rows), 1)))
 
 
@@ -58,7 +58,7 @@ def _read_through(name: str, query: Query) -> ReportPage:
     def counted() -> Iterator[Sequence[Any]]:
         nonlocal count
         for count, row in enumerate(report.rows, 1):
-            if count <= _ROWS_KEPT:
+            if count <= ROWS_KEPT:
                 kept.append(row)
             yield row
 

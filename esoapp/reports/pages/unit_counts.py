@@ -1,12 +1,13 @@
 """What has become of a grant's or a holder's units."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from esoapp.accounting.base.arrays import sums
-from esoapp.accounting.positions import positions
+from esoapp.accounting.positions import Positions, positions
 from esoapp.register.loading import load_book, load_lines
 from esoapp.register.loading.columns import read
 from esoapp.register.queries.visibility import visible_lines
@@ -14,7 +15,6 @@ from esoapp.register.store.changes import latest_change
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.records import value_filter
 from esoapp.register.tables.awards import LINES
-from esoapp.reports.base.cache import until_the_book_changes
 
 
 @dataclass(frozen=True)
@@ -31,16 +31,14 @@ class UnitCount:
     outstanding: int
 
 
-@until_the_book_changes
-def units_on(day: date, grant: str | None, holder: str | None) -> list[UnitCount]:
-    """The units of a grant or a holder on a day, with one count for each grant."""
-    named = {"grant": grant, "holder": holder}
-    held = visible_lines().filter(
-        *(value_filter(LINES, name, value) for name, value in named.items() if value)
-    )
+def visible_positions(day: date, grants: Collection[str], holder: str | None) -> Positions | None:
+    """The positions of the lines of some grants or of a holder, within any entity limit. None if there are none."""
+    held = visible_lines().filter(grant__reference__in=grants) if grants else visible_lines()
+    if holder:
+        held = held.filter(value_filter(LINES, "holder", holder))
     grants = set(held.values_list("grant__reference", flat=True).distinct())
     if not grants:
-        return []
+        return None
     if holder:
         # Not the whole of each grant, which for an all-employee plan is the whole book.
         now = latest_change()
@@ -53,8 +51,12 @@ def units_on(day: date, grant: str | None, holder: str | None) -> list[UnitCount
         chosen &= book.lines.holder == book.register.holders.index(holder)
     if is_limited():
         chosen &= np.isin(book.lines.id, read("lines", held, [])["id"])
-    lines = np.flatnonzero(chosen)
-    position = positions(book, day, lines)
+    return positions(book, day, np.flatnonzero(chosen))
+
+
+def count_units(position: Positions, day: date) -> list[UnitCount]:
+    """The units of some positions of that day, with one count for each grant."""
+    names, grant = position.book.register.grants, position.state.of(position.book.lines.grant)
     units, base_units = position.units, position.state.market.base_units(day.toordinal())
     outstanding, exercisable = units.outstanding // base_units, units.exercisable // base_units
     columns = (
@@ -65,5 +67,6 @@ def units_on(day: date, grant: str | None, holder: str | None) -> list[UnitCount
         exercisable,
         outstanding,
     )
-    totals = (sums(book.lines.grant[lines], column, len(names)).tolist() for column in columns)
-    return [UnitCount(*row) for row in zip(names, *totals, strict=True) if row[0] in grants]
+    totals = (sums(grant, column, len(names)).tolist() for column in columns)
+    rows = list(zip(names, *totals, strict=True))
+    return [UnitCount(*rows[place]) for place in np.flatnonzero(np.bincount(grant))]

@@ -13,6 +13,7 @@ from esoapp.importing.cells import CellError, parse_cell
 from esoapp.models import Attachment, Grant, Holder, HolderDetails, Segment
 from esoapp.register.incoming.validation import cell_error
 from esoapp.register.loading.parts import id_list_sql
+from esoapp.register.queries.holder_names import containing, name_contains
 from esoapp.register.schema.definitions import Column, Kind, Table
 from esoapp.register.store.dependants import IDENTITIES, name_kind
 from esoapp.register.store.records import all_records, field_path
@@ -66,9 +67,8 @@ class RecordSearch:
     def _holders(self) -> set[int]:
         if found := _identified("holder", Q(reference__iexact=self.holder)):
             return found
-        words = (Q(name__icontains=word) for word in self.holder.replace(",", " ").split())
-        named = Q(pk__in=HolderDetails.objects.filter(Q(*words)).values("holder"))
-        return _identified("holder", named | Q(reference__icontains=self.holder))
+        named = Q(pk__in=HolderDetails.objects.filter(name_contains(self.holder)).values("holder"))
+        return _identified("holder", named | containing(Holder, "reference", self.holder))
 
     @cached_property
     def _grants(self) -> set[int]:

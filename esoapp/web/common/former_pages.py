@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from esoapp.models import FormerName, Line
+from esoapp.register.queries.holder_names import holders_named
 from esoapp.web.common.links import link
 
 
@@ -17,7 +18,7 @@ def redirect_from_former(request: HttpRequest, kind: str, name: str) -> HttpResp
     present = name
     while not (lines := Line.objects.filter(**{f"{kind}__reference": present})).current().exists():
         if (change := lines.aggregate(last=Max("withdrawn"))["last"]) is None:
-            raise Http404
+            return _by_name(kind, name)
         renamed = FormerName.objects.filter(kind=kind, former_name=present, recorded=change).first()
         if renamed is None:
             messages.info(request, f"The book no longer has {kind} {name}. This change removed it.")
@@ -27,3 +28,11 @@ def redirect_from_former(request: HttpRequest, kind: str, name: str) -> HttpResp
         raise Http404
     messages.info(request, f"{kind.capitalize()} {name} is now {present}.")
     return redirect(link(kind, **{kind: present}))
+
+
+def _by_name(kind: str, name: str) -> HttpResponse:
+    """A holder's full name leads to their page, or to the list of those who share it."""
+    named = holders_named(name) if kind == "holder" else []
+    if not named:
+        raise Http404
+    return redirect(link("holders", q=name) if len(named) > 1 else link("holder", holder=named[0]))

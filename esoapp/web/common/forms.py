@@ -16,8 +16,9 @@ from django.shortcuts import redirect
 
 from esoapp.importing.cells import CellError, parse_cell
 from esoapp.messages import page_sentence, page_text
-from esoapp.problems import Implausible, Problem
+from esoapp.problems import Implausible, Problem, Refused
 from esoapp.register.incoming.validation import cell_error
+from esoapp.register.queries.holder_names import holder_reference
 from esoapp.register.queries.listing import summary_of_change
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.schema.formatting import cell_text
@@ -172,6 +173,14 @@ class ChangeForm(PageForm):
         self.to_confirm = list(dict.fromkeys(map(problem_text, warnings)))
         self.warning_keys = " ".join(warning.key for warning in warnings)
         self.add_error(None, "Confirm the warnings, or correct what you entered.")
+
+    def clean_holder(self) -> str | None:
+        """A holder's full name does in place of their reference."""
+        typed = self.cleaned_data["holder"]
+        try:
+            return holder_reference(typed) if typed else None
+        except Refused as refusal:
+            raise forms.ValidationError([*map(problem_text, refusal.problems)]) from None
 
     def _confirmed(self) -> frozenset[str] | None:
         """A preview saves nothing, so it only shows the warnings."""

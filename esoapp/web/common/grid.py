@@ -36,6 +36,8 @@ class GridCell:
     # A link that repeats its neighbour's, which the keyboard can pass over.
     repeats: bool = False
     tag: str = ""
+    # The id of a cell that is filled in after the page has loaded.
+    slot: str = ""
 
 
 @dataclass(frozen=True)

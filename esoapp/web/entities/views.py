@@ -24,6 +24,7 @@ from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.common.grid import sorted_on
 from esoapp.web.common.links import query_parameter
 from esoapp.web.common.search import SearchForm, page_number
+from esoapp.web.grants.schedule import holder_schedule_context, holders_context, schedule_summary
 from esoapp.web.reports.form import report_link
 
 _HELD = (Column("lines", Kind.WHOLE, "Holders"), Column("units", Kind.WHOLE, "Units granted"))
@@ -62,6 +63,8 @@ def entity_grant(request: HttpRequest) -> HttpResponse:
         "lines": replace(sorted_on(request, lines, name, "#lines"), label="Holders"),
         **_timeline(request, grant_timeline(structure.terms), "grant", reference),
     }
+    if schedule := schedule_summary(structure.tranches):
+        context |= {"schedule": schedule, **holders_context(request, reference, form.search())}
     return render(request, "entities/grant.html", context)
 
 
@@ -78,6 +81,7 @@ def entity_holder(request: HttpRequest) -> HttpResponse:
         "name": found.details and found.details["name"],
         "page": found.lines,
         "lines": sorted_on(request, lines, terms, "#awards"),
+        **holder_schedule_context(found.lines),
         **_timeline(request, found.timeline, "holder", reference),
     }
     return render(request, "entities/holder.html", context)

@@ -61,7 +61,7 @@ _TERMS = (
         default=True,
     ),
 )
-_PASTED = (
+PURCHASE_COLUMNS = (
     replace(_AWARD["grant_date"], label="Date"),
     _AWARD["holder"],
     replace(_AWARD["quantity"], label="Shares bought"),
@@ -84,7 +84,7 @@ class SipPurchasesForm(ChangeForm):
     def __init__(self, data: Any) -> None:
         super().__init__(data)
         self.add_columns(_TERMS)
-        self.fields["purchases"] = field = HoldersField(_PASTED)
+        self.fields["purchases"] = field = HoldersField(PURCHASE_COLUMNS)
         field.label = "Purchases"
         field.help_text = (
             "One row for each holder each month: date, holder's reference, shares bought and the price of one, in "

@@ -62,6 +62,13 @@ def _range(values: Sequence[Decimal]) -> str:
     return " to ".join(shown(_VALUE, value) for value in ends) or "Not yet valued"
 
 
+def value_range(values: Sequence[Valuation]) -> str:
+    """The lowest and the highest of the values of the latest date, which come first."""
+    latest = [value for value in values if value.date == values[0].date]
+    dated = f"At {uk_date(day)}: " if (day := values[0].date) else ""
+    return dated + _range(sorted(value.fair_value for value in latest))
+
+
 def values_grid(request: HttpRequest, values: Sequence[Valuation], terms: Row) -> Grid:
     """The grid of a grant's fair values, each with a link to view or correct it."""
     rows = []

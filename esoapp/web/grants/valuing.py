@@ -1,5 +1,6 @@
 """Asking the worker for values, and watching it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -9,12 +10,14 @@ from django.utils import timezone
 from esoapp.accounting.base.calendar import usual_periods
 from esoapp.messages import page_text
 from esoapp.models import Job, Price, ShareValue
+from esoapp.naming import numbers_in_ranges
 from esoapp.problems import Refused
 from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.store.company import company
 from esoapp.reports.pages.grant_detail import ValuationNeeds, is_large, valuation_job, valuation_needs
 from esoapp.valuation.runs.auto_valuation import is_automatic_job, pending_or_failed_job
 from esoapp.valuation.runs.requests import request_revaluation, request_valuation
+from esoapp.valuation.runs.staleness import StaleValue
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.common.forms import ChangeForm
@@ -79,13 +82,27 @@ def needs_context(needs: ValuationNeeds | None) -> dict[str, Any]:
     """The context of grants/needs.html."""
     if needs is None:
         return {"needs": None}
-    shown = needs.stale[:MAX_STALE_LISTED]
+    stale = _said_once(needs.stale)
     return {
         "needs": needs,
         "obstacles": with_fix_links(needs.obstacles),
-        "stale": [(each.grant, page_text(each.described)) for each in shown],
-        "more_stale": len(needs.stale) - len(shown),
+        "stale": stale[:MAX_STALE_LISTED],
+        "more_stale": max(len(stale) - MAX_STALE_LISTED, 0),
     }
+
+
+def _said_once(stale: Sequence[StaleValue]) -> list[tuple[str, str]]:
+    """Each grant with what has changed, and the tranches for which that same thing has."""
+    tranches: dict[tuple[str, str, str, str], list[int]] = {}
+    for each in stale:
+        changed = "; ".join(map(page_text, each.differences))
+        key = each.grant, each.cohort or "", page_text(each.occasion), changed
+        tranches.setdefault(key, []).append(each.tranche)
+    said = []
+    for (grant, cohort, occasion, changed), numbers in tranches.items():
+        named = f"tranche{'s' * (len(set(numbers)) > 1)} {numbers_in_ranges(numbers)}"
+        said.append((grant, f"{', '.join(filter(None, (named, cohort, occasion)))}: {changed}."))
+    return said
 
 
 def _unasked(grant: str | None) -> Job | None:

@@ -7,14 +7,14 @@ from esoapp.web.common.links import link
 
 # By page of the manual, the names of routes, reports and events. A test fails if a page of the application has none.
 _TOPICS = {
-    "first-month": "home holders holder cohorts",
+    "first-month": "home search holders holder cohorts",
     "first-month#1-set-up-the-company": "set_up company",
     "first-month#2-bring-in-the-grants": "grants new_grant grant add_holders",
     "first-month#4-record-what-has-happened": "choose_event new_event leaver_rates",
     "importing": "import import_review import_undo export_book",
     "corrections": "correct_grant delete_grant correct_award delete_award merge_holder delete_holder names rename "
     "correct_fact withdraw_fact",
-    "book": "facts add_fact",
+    "book": "all_tables facts add_fact",
     "valuation": "valuing memos memo proposals pool valuations",
     "share-classes": "share_values share_values_page share_memo funding_round",
     "calculator": "calculator",
@@ -28,6 +28,7 @@ _TOPICS = {
     "dividends": "dividend_equivalents dividend_working",
     "exits": "exit_proceeds",
     "sip-and-saye": "sip-withdrawal saver-stops",
+    "currencies": "translation_working",
     "forecast": "forecast",
     "budget": "budget budgets save_budget delete_budget forecast_planned",
     "closing": "close closed late_facts",

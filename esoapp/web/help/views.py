@@ -52,7 +52,7 @@ def help_page(name: str) -> HelpPage:
     for token, following in pairwise(tokens):
         if token.type == "heading_open":
             titles.append("".join(child.content for child in following.children or ()))
-            token.attrSet("id", re.sub(r"[^\w -]", "", titles[-1].lower()).replace(" ", "-"))
+            token.attrSet("id", anchor_of(titles[-1]))
         # The content security policy allows no inline style.
         if token.attrs.pop("style", None) == "text-align:right":
             token.attrSet("class", "text-end")
@@ -62,6 +62,11 @@ def help_page(name: str) -> HelpPage:
     # A wide table or example scrolls, and so must be reachable by keyboard.
     html = re.sub(r"<(table|pre)>", r'<\1 tabindex="0">', html)
     return HelpPage(name, titles[0], mark_safe(html))
+
+
+def anchor_of(heading: str) -> str:
+    """The id of a heading in the manual."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 def _point_at_help(token: Token) -> None:

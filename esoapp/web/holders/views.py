@@ -19,6 +19,7 @@ from esoapp.web.common.grid import GridCell, GridHeading, grid_of, sorted_on
 from esoapp.web.common.links import link, query_parameter
 from esoapp.web.common.search import SearchForm, page_number
 from esoapp.web.entities.views import entity_holder
+from esoapp.web.grants.schedule import holder_schedule_context
 
 _STATUS = Column("status", Kind.CHOICE, "Status", choices={"serving": "Still serving", "left": "Left"})
 _UNITS = Field("units", Cell.UNITS, "Units granted")
@@ -60,6 +61,7 @@ def holder(request: HttpRequest) -> HttpResponse:
         "found": found,
         "page": found.lines,
         "lines": sorted_on(request, lines, terms, "#awards"),
+        **holder_schedule_context(found.lines),
         "entries": timeline_entries(request, found.timeline, "holder", reference),
         "events": event_lists("holder", reference),
         "grants": list(dict.fromkeys(line["grant"] for line in found.lines.rows)),

@@ -146,7 +146,12 @@ def report_grid(definition: Definition, query: Query, found: ReportPage, *, link
     if ending := _ending(definition, query, found):
         rows += [labelled(*each) for each in ending[:-1]]
         totals = labelled(*ending[-1], _total_link(definition, query) if linked else "")
-    headings = [heading(field) for field in fields if field.name not in left_out]
+    # On a narrow screen the main column stays in view. A journal's is either of two.
+    headings = [
+        replace(heading(field), css="number main") if field.name == main != "debit" else heading(field)
+        for field in fields
+        if field.name not in left_out
+    ]
     return Grid(found.report.title, headings, rows, totals)
 
 

@@ -18,6 +18,7 @@ from esoapp.reports.writers import WRITERS
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.common.fix_links import with_fix_links
 from esoapp.web.common.links import query_parameter
+from esoapp.web.reports.charts import report_chart
 from esoapp.web.reports.closed import closed_part
 from esoapp.web.reports.downloads import download_links, job_form, send_file, start_job
 from esoapp.web.reports.drilling import report_grid
@@ -66,6 +67,7 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
                 )
             else:
                 context |= figures_context(request, name, query) | {"stated": form.stated()}
+                context["chart"] = report_chart(name, query)
         except Refused as refusal:
             form.refuse(problem for problem in refusal.problems if form.field_for(problem))
             context["refusals"] = with_fix_links(p for p in refusal.problems if not form.field_for(p))

@@ -3,7 +3,7 @@
 from dateutil.relativedelta import relativedelta
 
 from esoapp.register.store.changes import latest_change
-from esoapp.reports.pages.unit_counts import units_on
+from esoapp.reports.pages.awards_today import awards_today
 from tests.stateful import records
 from tests.stateful.inputs import FIRST_DAY, TODAY, amount, day_between
 from tests.stateful.registry import step
@@ -77,7 +77,8 @@ def _import(user, sheet):
     if not user.upload({"register.csv": as_csv(rows)}, tally=tally):
         return False
     for row in rows:
-        outstanding = sum(count.outstanding for count in units_on(TODAY, None, row["Emp No"]))
+        found = awards_today(TODAY, None, row["Emp No"])
+        outstanding = sum(count.outstanding for count in found.counts) if found else 0
         assert outstanding == int(row["Outstanding"]), f"The book has {outstanding} outstanding for {row}"
     return True
 

@@ -73,6 +73,6 @@ def test_a_bare_half_in_a_list_is_asked_about(preparer, book):
     assert errors(page)["rate_curve"] == ["Add a % sign: 0.5% or 50%."]
 
 
-def test_a_holders_name_typed_as_a_reference_is_asked_about(preparer, book):
-    asked = send(preparer, link("new_grant", plan="emi"), **OPTION | {"holders": "Asha Example\t500"})
-    assert "holder E1 already has this name" in asked.context["form"].to_confirm[0]
+def test_a_holders_name_typed_as_a_reference_means_that_holder(preparer, book):
+    send(preparer, link("new_grant", plan="emi"), **OPTION | {"holders": "Asha Example\t500"})
+    assert ("N1", "E1") in recorded("lines", "grant", "holder")

@@ -189,9 +189,9 @@ def test_a_preview_values_the_grant_and_keeps_nothing(preparer):
         ({"holders": "E1\t10\n\nE2\tten"}, "holders", 'Row 3, quantity "ten"'),
         ({"holders": "E1,1,500"}, "holders", "without commas"),
         ({"holders": "E1,Asha,1,500"}, "holders", "without commas"),
-        ({"holders": "E1\t10\nTotal\t10"}, "holders", "is a total"),
-        ({"holders": "Holder\tQuantity\tSalary\nE1\t1\t2"}, "holders", "Salary"),
-        ({"holders": 'E1,"10'}, "holders", "quotation marks"),
+        ({"holders": "E1\t10\nTotal\t11"}, "holders", "total"),
+        ({"holders": "Holder\tQuantity\tFair value\nE1\t1\t2"}, "holders", "Fair value"),
+        ({"holders": 'E1,"10'}, "holders", "quotation mark"),
     ],
 )
 def test_a_fault_is_told_once_beside_its_field(preparer, change, field, words):

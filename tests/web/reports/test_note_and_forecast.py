@@ -5,8 +5,8 @@ from html import unescape
 
 import pytest
 
+from esoapp.web.common.column_chart import columns
 from esoapp.web.common.links import link
-from esoapp.web.reports.forecast.chart import columns
 from tests.reports.note_book import NET_AWARDS, enter_net_book, enter_note_book
 from tests.support import csv_rows, enter
 from tests.web.reading import errors, texts

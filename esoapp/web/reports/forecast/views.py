@@ -20,10 +20,10 @@ from esoapp.reports.definitions.forecast import ASSUMPTIONS, FORECAST
 from esoapp.reports.engine.throttle import cached_and_throttled, lines_to_load
 from esoapp.reports.translation.option import CURRENCY, LOCAL
 from esoapp.web.access.rules import Right, allow
+from esoapp.web.common.column_chart import columns
 from esoapp.web.common.grid import GridCell, grid_of
 from esoapp.web.common.links import link, url_with_parameters
 from esoapp.web.reports.downloads import job_form
-from esoapp.web.reports.forecast.chart import columns
 from esoapp.web.reports.form import ReportForm, report_link, report_parameters
 from esoapp.web.reports.own_pages import respond
 from esoapp.web.reports.printing import can_show_all, rows_asked_for

@@ -1,4 +1,4 @@
-"""The geometry of the forecast's chart: a column for each period, and a step line to compare it with."""
+"""The geometry of a chart with a column for each period, and a step line to compare it with."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from itertools import count
 from esoapp.reports.writers.text import figure
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _PLOT, _FOOT = 1100, 76, 24, 12, 240, 30
-MAX_TICKS, MAX_CAPTIONS, _WIDEST = 5, 12, 90
+MAX_TICKS, MAX_CAPTIONS, MAX_PHONE_CAPTIONS, _WIDEST = 5, 12, 3, 90
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,15 @@ class ChartColumn:
     height: int
     middle: int
     captioned: bool
+    # A phone has room for only a few of the captions.
+    on_phones: bool
+    text: str
+    css: str
+
+    @property
+    def place(self) -> str:
+        """Its middle, in per cent of the width of the plot."""
+        return f"{100 * (self.middle - _LEFT) / (_WIDTH - _LEFT - _RIGHT):.1f}"
 
 
 @dataclass(frozen=True)
@@ -35,13 +44,17 @@ class ColumnChart:
     compared: str
     left: int = _LEFT
     width: int = _WIDTH
+    plot_width: int = _WIDTH - _LEFT - _RIGHT
     height: int = _TOP + _PLOT + _FOOT
 
 
-def columns(labels: Sequence[str], amounts: Sequence[int], compared: Sequence[int] = ()) -> ColumnChart:
-    """Lays out a column chart of amounts in pennies, with a step line for any `compared` amounts."""
+def columns(
+    labels: Sequence[str], amounts: Sequence[int], compared: Sequence[int] = (), *, in_pennies: bool = True
+) -> ColumnChart:
+    """Lays out a column chart of amounts in pennies or of units, with a step line for any `compared` amounts."""
+    places = 2 if in_pennies else 0
     low, high = min(0, *amounts, *compared), max(0, *amounts, *compared)
-    steps = (multiple * 10**power for power in count(2) for multiple in (1, 2, 5))
+    steps = (multiple * 10**power for power in count(places) for multiple in (1, 2, 5))
     step: int = next(step for step in steps if step * MAX_TICKS >= high - low)
     low = low // step * step
     high = max(-(-high // step) * step, low + step)
@@ -57,13 +70,27 @@ def columns(labels: Sequence[str], amounts: Sequence[int], compared: Sequence[in
         top, bottom = sorted((y(0), y(pennies)))
         middle = _LEFT + slot * (place + 0.5)
         x, captioned = f"{middle - width / 2:.1f}", place % every == 0
+        on_phones = place % (every * -(-len(amounts) // (every * MAX_PHONE_CAPTIONS))) == 0
+        text, css = figure(Decimal(pennies).scaleb(-places), places, places), "down" if pennies < 0 else "up"
         drawn.append(
-            ChartColumn(label, pennies, x, top, f"{width:.1f}", bottom - top, round(middle), captioned)
+            ChartColumn(
+                label,
+                pennies,
+                x,
+                top,
+                f"{width:.1f}",
+                bottom - top,
+                round(middle),
+                captioned,
+                on_phones,
+                text,
+                css,
+            )
         )
     line = " ".join(
         f"{_LEFT + slot * (place + side):.1f},{y(pennies)}"
         for place, pennies in enumerate(compared)
         for side in (0, 1)
     )
-    ticks = [(y(level), figure(Decimal(level // 100), 0, 0)) for level in range(low, high + 1, step)]
+    ticks = [(y(level), figure(Decimal(level).scaleb(-places), 0, 0)) for level in range(low, high + 1, step)]
     return ColumnChart(drawn, ticks, line)
