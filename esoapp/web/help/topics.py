@@ -24,6 +24,8 @@ _TOPICS = {
     "own-shares": "own_shares own_shares_working reserves headroom headroom_working",
     "tax": "tax deferred_tax deferred_tax_with_nic tax_return nic tax_working nic_working rates",
     "abroad": "tax_abroad_working recharge_working",
+    "hmrc-return": "hmrc_return hmrc_files hmrc_holder",
+    "scheme-limits": "scheme_checks",
     "disclosure": "disclosure note_wording note_in_word dilution",
     "dividends": "dividend_equivalents dividend_working",
     "exits": "exit_proceeds",
