@@ -21,6 +21,7 @@ _TOPICS = {
     "reports": "reports report explanation",
     "charge-movements": "catch_up estimate_review",
     "journals": "journal",
+    "currencies": "translation_working",
     "own-shares": "own_shares own_shares_working reserves headroom headroom_working",
     "tax": "tax deferred_tax deferred_tax_with_nic tax_return nic tax_working nic_working rates",
     "abroad": "tax_abroad_working recharge_working",
