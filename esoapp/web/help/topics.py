@@ -31,7 +31,6 @@ _TOPICS = {
     "dividends": "dividend_equivalents dividend_working",
     "exits": "exit_proceeds",
     "sip-and-saye": "sip-withdrawal saver-stops",
-    "currencies": "translation_working",
     "forecast": "forecast",
     "budget": "budget budgets save_budget delete_budget forecast_planned",
     "closing": "close closed late_facts",
