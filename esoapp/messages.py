@@ -1,6 +1,6 @@
 """Messages as data: a code, a template and typed parameters, worded once for the terminal and once for pages."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -103,6 +103,11 @@ class Message(str):
     def needs(self, name: str) -> bool:
         """Whether the template has a parameter of that name that is not given yet."""
         return name not in self.params and any(f"{{{name}{end}" in self.template for end in "}:")
+
+    def reworded(self, change: Callable[[str], str]) -> "Message":
+        """The same message with a change to its wording and that of its parts, but to no other parameter."""
+        params = {k: v.reworded(change) if isinstance(v, Message) else v for k, v in self.params.items()}
+        return Message(self.code, change(self.template), fix=self.fix, page=change(self.page), **params)
 
     def replacing(self, **params: Any) -> "Message":
         """The same message with other values for those parameters."""

@@ -1,6 +1,7 @@
 """References to the standards. Our wording cites IFRS, and this gives the paragraph of FRS 102 in its place."""
 
 import re
+from functools import partial
 
 from esoapp.accounting.base.policies import AccountingBasis
 from esoapp.messages import Message
@@ -49,14 +50,8 @@ def cited(text: str, basis: AccountingBasis) -> str:
     """
     if basis is AccountingBasis.IFRS:
         return text
-    if not isinstance(text, Message):
-        return _CITATION.sub(_under_frs_102, text)
-    params = {
-        name: cited(each, basis) if isinstance(each, Message) else each for name, each in text.params.items()
-    }
-    return Message(
-        text.code, cited(text.template, basis), fix=text.fix, page=cited(text.page, basis), **params
-    )
+    change = partial(_CITATION.sub, _under_frs_102)
+    return text.reworded(change) if isinstance(text, Message) else change(text)
 
 
 def has_citation(text: str) -> bool:
