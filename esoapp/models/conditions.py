@@ -45,7 +45,7 @@ class Estimate(Fact):
     vest_date = models.DateField(null=True)
     fair_value = AmountField(null=True)
     exit_date = models.DateField(null=True)
-    exit_probable = models.BooleanField(null=True)
+    exit_probable = models.TextField(null=True)
 
 
 class Outcome(Fact):

@@ -22,6 +22,18 @@ def test_an_exit_is_one_form_with_each_holders_proceeds(preparer, book):
     assert "Vests only on an exit" in preparer.get(link("grant", grant=book)).text
 
 
+def test_an_estimate_says_nothing_of_an_exit_unless_it_is_answered(preparer, book):
+    send(preparer, link("add_fact", "estimates"), date="01/01/2022", annual_leaver_rate="5%", reason="Seen")
+    expected = link("new_event", "expected-exit")
+    send(preparer, expected, date="01/01/2023", exit_date="01/01/2027", reason="Board plan")
+    send(preparer, expected, date="01/01/2024", exit_probable="no", reason="Talks ended")
+    assert sorted(recorded("estimates", "date", "exit_probable")) == [
+        ("2022-01-01", ""),
+        ("2023-01-01", ""),
+        ("2024-01-01", "no"),
+    ]
+
+
 def test_an_exit_only_grant_is_recorded_and_copied(preparer, db):
     terms = {
         "grant": "G",

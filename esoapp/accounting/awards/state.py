@@ -126,7 +126,9 @@ class AwardState:
     def exit_is_improbable(self) -> Mask:
         """The rows for which the latest estimate is that no exit is probable, and none has happened."""
         estimates = self.book.estimates["exit_probable"]
-        denied = lookup(estimates.facts["exit_probable"] == 0, estimates.latest(self.lines, self.day), False)
+        denied = lookup(
+            estimates.facts.says("exit_probable", "no"), estimates.latest(self.lines, self.day), False
+        )
         improbable: Mask = denied & ~self.exited
         return improbable
 

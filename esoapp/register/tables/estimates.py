@@ -29,7 +29,7 @@ def _share(name: str, label: str, help: str, max_value: int = MAX_PERFORMANCE) -
 
 def _check(row: Row) -> Iterator[tuple[str, str]]:
     yield from tranche_needs_grant(row)
-    if row["exit_date"] is not None and row["exit_probable"] is False:
+    if row["exit_date"] is not None and row["exit_probable"] == "no":
         yield "exit_date", Message("exit_not_probable", "cannot be expected if no exit is probable")
     elif row["exit_date"] is not None and row["exit_date"] < row["date"]:
         yield (
@@ -84,9 +84,11 @@ ESTIMATES = Table(
         Column("exit_date", Kind.DATE, "Expected exit date", "When you now expect a sale or a listing."),
         Column(
             "exit_probable",
-            Kind.FLAG,
+            # A box that is left unticked would say no.
+            Kind.CHOICE,
             "An exit is probable",
             "While it is not, awards that vest on an exit have no expense.",
+            choices={"yes": "Yes", "no": "No"},
         ),
     ),
     models.Estimate,

@@ -19,7 +19,7 @@ from esoapp.web.common.forms import REASON, CellField, ChangeForm
 
 SUGGESTED = ("grant", "holder", "cohort")
 # How many columns come before those that are folded away.
-_USUAL_COLUMNS = {"valuations": 6, "conditions": 6, "exercises": 6}
+_USUAL_COLUMNS = {"valuations": 6, "conditions": 6, "exercises": 6, "estimates": 11}
 NOTE = replace(REASON, label="Note", required=False)
 # The field for a table's own `reason` column, since that name is taken by the audit trail's.
 _OWN_REASON = "own_reason"
