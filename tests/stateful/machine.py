@@ -14,6 +14,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 
 from esoapp.register.cache.versioned import clear_caches
 from esoapp.register.store.changes import latest_change
+from esoapp.web.book.index import listed_tables
+from esoapp.web.common.links import link
 from esoapp.web.navigation import menus
 from tests.stateful import invariants
 from tests.stateful.books import BOOKS, start_from
@@ -44,6 +46,7 @@ class Session:
         user.log.append(f"Starting from: {book}")
         start_from(book, user)
         user.remember(item.href for menu in menus("/") for item in menu.items or [menu])
+        user.remember(link("facts", table.name) for table in listed_tables())
         self._checked = latest_change()
 
     def take(self, dice, step=None, *, careful=False):

@@ -85,10 +85,13 @@ def list_grant_holders(grant: str, search: Search) -> Page[Row]:
     members = read("lines", lines, ["holder"])["holder"] if is_limited() else membership_of(grant).holders
     holders = _holders_matching(search)
     page = _page_of_holders(holders[np.isin(holders, members)], search)
-    shown = lines.filter(holder__in=[row["id"] for row in page.rows]).values_list("holder")
+    # Given the grant too, a database could go through all of its lines and not only these holders'.
+    theirs = visible_lines().filter(holder__in=[row["id"] for row in page.rows])
+    shown = theirs.values_list("holder", "grant__reference")
     totals = {
         holder: {"units": units, "tranches": count}
-        for holder, units, count in shown.annotate(Sum("quantity"), Count("id"))
+        for holder, held_in, units, count in shown.annotate(Sum("quantity"), Count("id"))
+        if held_in == grant
     }
     return replace(page, rows=[{**row, **totals[row["id"]]} for row in page.rows if row["id"] in totals])
 

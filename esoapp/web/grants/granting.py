@@ -29,6 +29,7 @@ from esoapp.web.grants.all_employee import grant_form
 from esoapp.web.grants.copying import copy_of
 from esoapp.web.grants.pasted import COLUMNS, SAVER_COLUMNS, HoldersField
 from esoapp.web.grants.plans import PLANS
+from esoapp.web.grants.schedule import schedule_summary
 from esoapp.web.grants.sip_purchases import SIP_PURCHASES, sip_purchases
 from esoapp.web.grants.tranches import tranche_preview
 from esoapp.web.previews.effect import effect_context
@@ -124,7 +125,8 @@ def _shape(reference: str) -> GrantStructure:
 def _preview(proposal: GrantPreview) -> dict[str, Any]:
     missing = () if proposal.effect.shifts else proposal.effect.missing
     context = effect_context(proposal.effect) | {
-        "tranches": tranche_preview(proposal.structure, proposal.values)
+        "tranches": tranche_preview(proposal.structure, proposal.values),
+        "schedule": schedule_summary(proposal.structure.tranches),
     }
     context |= room_context(proposal.rooms)
     # What is lacking can be given on this form, so nothing leads away from it.

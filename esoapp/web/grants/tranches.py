@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from esoapp.messages import uk_date
 from esoapp.models import Valuation
 from esoapp.register.queries.grant_structure import GrantStructure
+from esoapp.register.queries.listing import Page
 from esoapp.register.schema.definitions import Row
 from esoapp.register.tables import FACT_TABLES
 from esoapp.register.tables.conditions import KIND
@@ -62,9 +63,12 @@ def _range(values: Sequence[Decimal]) -> str:
     return " to ".join(shown(_VALUE, value) for value in ends) or "Not yet valued"
 
 
-def value_range(values: Sequence[Valuation]) -> str:
-    """The lowest and the highest of the values of the latest date, which come first."""
+def value_range(page: Page[Valuation]) -> str:
+    """The lowest and the highest of the values of the latest date, which come first, if the page has them all."""
+    values = page.rows
     latest = [value for value in values if value.date == values[0].date]
+    if page.has_more and len(latest) == len(values):
+        return f"There are {page.total:,} values."
     dated = f"At {uk_date(day)}: " if (day := values[0].date) else ""
     return dated + _range(sorted(value.fair_value for value in latest))
 

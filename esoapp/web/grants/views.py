@@ -65,7 +65,7 @@ def grant(request: HttpRequest) -> HttpResponse:
     if schedule := schedule_summary(structure.tranches):
         context |= {"schedule": schedule, **holders_context(request, reference, form.search())}
     if len(found.values.rows) > MAX_TRANCHES_SHOWN:
-        context["value_range"] = value_range(found.values.rows)
+        context["value_range"] = value_range(found.values)
     return render(request, "grants/grant.html", context | job)
 
 
