@@ -77,6 +77,7 @@ def test_pasted_rows_are_read_as_a_file_is(people):
         ("E1\t10\nE2\t5\nTotal\t16", "Row 3"),
         ("Holder\tUnits\tStrike\nE1\t10\t2", "Strike"),
         ("In thousands\nHolder\tUnits\nE1\t10", "thousands"),
+        ("E1\t10\n\t10", "Row 2: has no holder"),
         ("E1\t-5", "Row 1"),
     ],
 )

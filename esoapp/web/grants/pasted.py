@@ -195,6 +195,9 @@ def _in_usual_order(sheet: Sheet, columns: Sequence[Column]) -> tuple[Sheet, Hea
             message = Message("too_many_cells", "has more cells than expected; {message}", message=advice)
             errors.append(Problem(message, row=index + 1))
         cells = [cells[0], "", cells[1]] if len(cells) == 2 else cells
+        if any(cells[2:3]) and not any(map(str.isalnum, "".join(cells[:2]))):
+            # Under headings, it would be checked as a total.
+            errors.append(Problem(Message("pasted_no_holder", "has no holder"), row=index + 1))
         rows.append([*cells, *[""] * (len(columns) - len(cells))])
     if errors:
         raise Refused(errors)

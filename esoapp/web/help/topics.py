@@ -7,7 +7,8 @@ from esoapp.web.common.links import link
 
 # By page of the manual, the names of routes, reports and events. A test fails if a page of the application has none.
 _TOPICS = {
-    "first-month": "home search holders holder cohorts",
+    "first-month": "home",
+    "finding": "search holders holder cohorts",
     "first-month#1-set-up-the-company": "set_up company",
     "first-month#2-bring-in-the-grants": "grants new_grant grant add_holders",
     "first-month#4-record-what-has-happened": "choose_event new_event leaver_rates",

@@ -1,4 +1,4 @@
-"""Every column of the lists of grants, holders and cohorts sorts, both ways."""
+"""Every stored column of the lists of grants, holders and cohorts sorts, both ways."""
 
 import pytest
 
@@ -65,7 +65,9 @@ ORDERS = {
 
 @pytest.mark.parametrize("page", ORDERS)
 def test_a_heading_sorts_its_list_and_then_reverses_it(auditor, three_grants, page):
-    assert all(h.href for h in auditor.get(link(page)).context["grid"].headings if h.label)
+    calculated = ["Units outstanding", "Value at grant", "Charge this year"] if page == "grants" else []
+    headings = auditor.get(link(page)).context["grid"].headings
+    assert [h.label for h in headings if h.label and not h.href] == calculated
     for label, orders in ORDERS[page].items():
         grid = auditor.get(link(page)).context["grid"]
         place = [heading.label for heading in grid.headings].index(label)
