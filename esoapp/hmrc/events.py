@@ -115,7 +115,7 @@ class YearEvents:
     def employer(self, event: ReturnEvent) -> str:
         """The entity that employed the holder on the day, or when they left."""
         names, codes = assignments(self.book).labels["entity"]
-        return names[codes[assignments(self.book).on(np.array([event.line]), event.day.toordinal())[0]]]
+        return str(names[codes[assignments(self.book).on(np.array([event.line]), event.day.toordinal())[0]]])
 
     @cached_property
     def _settled(self) -> tuple[Ints, Mask]:

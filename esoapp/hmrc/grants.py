@@ -39,8 +39,8 @@ def option_grants(rows: ReturnRows) -> None:
     groups: dict[tuple[object, ...], list[ReturnEvent]] = defaultdict(list)
     for event in sorted((*own, *excess), key=lambda each: each.day):
         listing = () if event.scheme == OTHER else rows.details.listing(event.grant)
-        value = rows.value_at_grant(event, unrestricted=True)
-        groups[event.scheme, event.day, value, lines.exercise_price[event.line], *listing].append(event)
+        worth = rows.value_at_grant(event, unrestricted=True)
+        groups[event.scheme, event.day, worth, lines.exercise_price[event.line], *listing].append(event)
     uses = limit_uses(book, np.zeros(len(lines), bool)) if groups else ()
     over = {lines.grant[use.line] for use in uses if use.check == "csop_holder"}
     for events in groups.values():

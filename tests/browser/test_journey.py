@@ -81,7 +81,10 @@ def test_a_grant_is_recorded_valued_expensed_taxed_and_exported(new_user):
     press(page, "Save")
     expect(page.get_by_role("region", name="Timeline")).to_contain_text("30 Jun 2022")
     record(
-        page, ("Events", "Estimates"), "estimate", {"Applies from": "31/12/2022", "Annual leaver rate": "10%"}
+        page,
+        ("Events", "Estimates"),
+        "estimate",
+        {"Applies from": "31/12/2022", "Annual leaver rate": "10%", "Reason": "From HR"},
     )
     press(page, "Save")
     record(page, ("Data", "Share prices"), "price", {"Date": "30/12/2022", "Closing price": "16"})

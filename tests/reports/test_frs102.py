@@ -173,7 +173,9 @@ def test_the_workbook_reperforms_the_tax_at_home_and_abroad_after_a_change_of_ba
     for name, heading in sheets.items():
         headings, *rows = book[name].iter_rows(min_row=3, values_only=True)
         assert any(row[headings.index(heading)] for row in rows)
-        assert not [dict(zip(headings, row, strict=True)) for row in rows if row[headings.index("Difference")]]
+        assert not [
+            dict(zip(headings, row, strict=True)) for row in rows if row[headings.index("Difference")]
+        ]
     del book["Tax abroad"]
     assert worked(book) == reported()
 

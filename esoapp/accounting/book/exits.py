@@ -63,7 +63,7 @@ class Exits:
         found[rows] = differs[award]
         return found
 
-    def share_price(self, lines: Ints, day: Ints) -> Ints:
+    def share_price(self, lines: Ints, day: Ints | int) -> Ints:
         """The price of each line's exit in millionths, where that is on the given day. Otherwise blank."""
         if not len(self.facts):
             return np.full(len(lines), BLANK)

@@ -37,7 +37,9 @@ class Intragroup:
     """The totals to date, in pennies. Where entities' terms differ, a mover's share follows each entity's own."""
 
     def __init__(self, position: Positions, reserves: Reserves) -> None:
-        self.position, self.reserves, self._employers = position, reserves, employers(position.book)
+        self.position: Positions = position
+        self.reserves: Reserves = reserves
+        self._employers = employers(position.book)
         self.by_assignment = len(self._employers.bases) > 1 or bool(self._employers.parent_pays.any())
 
     def by_line(self, measure: str) -> Ints:

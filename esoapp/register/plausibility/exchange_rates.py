@@ -6,6 +6,7 @@ from datetime import date
 from fractions import Fraction
 from math import log
 from statistics import median_low
+from typing import Any
 
 from esoapp.messages import Message
 from esoapp.models import ExchangeRate
@@ -54,7 +55,7 @@ def unlikely_rates(rows: StoredRows) -> Iterator[Problem]:
         return
     home, close = company().currency, latest_close()
     for currency in dict.fromkeys(cells[0] for _, cells in found):
-        own = [(index, *cells[1:]) for index, cells in found if cells[0] == currency]
+        own: list[tuple[Any, ...]] = [(index, *cells[1:]) for index, cells in found if cells[0] == currency]
         if currency == home:
             unused = Message(
                 "rate_for_own_currency", "is the book's own currency, so its rates are never used"

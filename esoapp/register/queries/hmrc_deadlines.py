@@ -47,7 +47,7 @@ def outstanding_notices(as_of: int | None = None) -> list[EmiNotice]:
     if not (granted := list(grants.values_list("grant__reference", "grant_date"))):
         return []
     sent = HmrcFiling.objects.known_at(as_of).filter(kind="emi_notice").order_by("date")
-    latest = dict(sent.values_list("grant__reference", "date"))
+    latest: dict[str | None, date] = dict(sent.values_list("grant__reference", "date"))
     return sorted(
         EmiNotice(notice_due(day), day, grant)
         for grant, day in granted

@@ -119,7 +119,8 @@ class _Run:
             return period.moved("nic_provision") + period.moved("nic_paid")
         if period.eve > self._last_closed:
             return self._nic_by(period, period.end) - self._nic_by(period, period.eve)
-        return self._nic_by(period, period.end) - period.before("nic_provision") - period.before("nic_paid")
+        charged: Ints = period.before("nic_provision") + period.before("nic_paid")
+        return self._nic_by(period, period.end) - charged
 
     def _nic_by(self, period: PeriodFigures, day: date) -> Ints:
         scenario = Scenario(period.closing.book, self._assumed)

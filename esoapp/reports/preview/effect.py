@@ -230,7 +230,7 @@ def _effect_of(
         tax=after.tax - before.tax,
         own_shares=own_shares,
         exit_proceeds=proceeds,
-        translated=rates and TranslatedEffect(rates, rates.figures(), at_new_rates),
+        translated=TranslatedEffect(rates, rates.figures(), at_new_rates) if rates else None,
         warnings=[
             *shares.stale,
             *(text for text in after.late_liabilities if text not in before.late_liabilities),

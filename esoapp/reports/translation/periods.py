@@ -165,8 +165,18 @@ class Translator:
                 for each in (earlier, earlier + pennies)
             )
             days = (max(span.start, start), min(span.end, end)) if use == "average" else (span.end, span.end)
-            amounts = earlier[rows], pennies[rows], rates, chosen, after - before
-            yield TranslationStep(*days, currency, places, item, rows, *amounts)
+            yield TranslationStep(
+                *days,
+                currency,
+                places,
+                item,
+                rows,
+                earlier[rows],
+                pennies[rows],
+                rates,
+                chosen,
+                after - before,
+            )
 
         def balances(timing: Timing, day: date) -> Iterator[TranslationStep]:
             for item in (each for each in book.items if each.timing is timing):
@@ -250,7 +260,7 @@ class TranslatedPeriod:
 
     def exchange(self, measure: str) -> Ints:
         """What retranslating a balance at the closing rate adds to it (IAS 21.28, 39(c))."""
-        return self.after(measure) - self.before(measure) - self.moved(measure)
+        return np.asarray(self.after(measure) - self.before(measure) - self.moved(measure))
 
     def rate(self, timing: Timing, *names: str) -> Any:
         """Each group's rate for some items, then the company's: the one applied, or their mean weighted by amount."""

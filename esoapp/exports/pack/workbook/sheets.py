@@ -126,7 +126,9 @@ class LineSheets:
         return self._written
 
     def _style(self, kind: Cell, *, given: bool) -> Any:
-        colour = {"font_color": INPUT_COLOUR} if given and kind not in (Cell.TEXT, Cell.LABEL) else {}
+        colour: dict[str, Any] = (
+            {"font_color": INPUT_COLOUR} if given and kind not in (Cell.TEXT, Cell.LABEL) else {}
+        )
         return cell_style(self._workbook, kind, **colour)
 
     def _new_sheet(self) -> Any:

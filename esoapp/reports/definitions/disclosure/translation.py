@@ -97,7 +97,7 @@ class NoteTranslation:
         """The rows with their amounts translated, and then entries that give the policy and the rates."""
         grants = np.unique(self._found.book.names[0])
         by_grant, plans = self._found.grouped(["grant"], [grants]), np.array([*map(plan_of, grants)], object)
-        found, blank = [], (None,) * len(self._rows[0][0])
+        found, blank = list[Sequence[Any]](), (None,) * len(self._rows[0][0])
         for plan, entry in self._rows:
             if entry.section in _HOLDINGS and entry.item == "closing":
                 found.append((*plan, *self._exchange_on(entry.section)))

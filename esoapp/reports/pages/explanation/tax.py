@@ -113,9 +113,9 @@ def _deduction(position: Positions, tax: DeferredTax) -> Iterator[Step]:
         base_units, quoted_on = only(state.market.base_units(state.day)), state.market.close(state.day)[1]
         why = f"The close of {day(quoted_on)} less the exercise price, never below nil."
         if tax.dividend_gain.fraction(0):
-            shares = number(position.dividends.shares.fraction(0))
+            accrued = number(position.dividends.shares.fraction(0))
             why = (
-                f"The close of {day(quoted_on)} on the unit and its {shares} of a dividend share, less the exercise "
+                f"The close of {day(quoted_on)} on the unit and its {accrued} of a dividend share, less the exercise "
                 "price."
             )
         gain = in_currency(tax.gain + tax.dividend_gain, base_units)
