@@ -22,6 +22,7 @@ from esoapp.reports.catalogue import build_report
 from esoapp.reports.pages.note import laid_out
 from esoapp.web.common.links import link
 from tests.support import author, enter, report_rows
+from tests.valuation.books import value
 from tests.web.reading import errors, fact_id, recorded, send
 
 pytestmark = pytest.mark.django_db
@@ -308,3 +309,31 @@ def test_the_word_file_has_the_pages_headings_words_and_tables(auditor, tmp_path
     assert len(Document(tmp_path / "note.docx").tables) == len(document.tables)
     with pytest.raises((Refused, CommandError), match="only for the disclosure note"):
         call_command("report", "expense", *command)
+
+
+def test_partnership_shares_are_not_averaged_with_matching_shares():
+    enter(
+        awards="""
+            grant,holder,plan,grant_date,quantity,sip_shares,exercise_price,tax_market_value,fair_value,vest_months
+            P,E1,SIP,2022-01-31,30,partnership,8,,,
+            M,E1,SIP,2022-01-31,15,matching,,8,8,36
+        """
+    )
+    said = printed()
+    assert (
+        "are matching shares, settled in shares. They vest 3 years after grant, subject to continued service. "
+        "Employees also buy partnership shares" in said
+    )
+    assert "Number granted 15 - | Fair value at grant £8.00 - | Exercise price Nil" in said
+    assert "Valuation model Market price" in said
+    assert "Employees bought 30 (2021: nil) partnership shares, at a weighted average price of £8.00" in said
+    assert not any("no model for grant M" in each for each in build_report("disclosure", query()).warnings)
+
+
+def test_cash_dividends_are_among_the_inputs():
+    enter(
+        awards="grant,holder,plan,instrument,grant_date,vest_date,quantity\nD,E1,RSP,share,2022-01-01,2023-12-31,10",
+        assumptions="date,rate,dividends\n2022-01-01,4%,2022-06-01:0.25;2023-06-01:0.5;2024-06-01:0.75",
+    )
+    value()
+    assert "Expected cash dividends over the life £0.75" in printed()

@@ -45,10 +45,25 @@ def arrangements(scope: NoteScope) -> Iterator[NoteEntry]:
 
 
 def _described(scope: NoteScope, rows: Ints) -> str:
-    book, state = scope.book, scope.closing.state.part(rows)
+    book = scope.book
+    bought = book.lines.says("sip_shares", "partnership")[scope.closing.lines[rows]]
+    if bought.any():
+        # They are bought outright, so the terms of the awards are not theirs.
+        awards = "" if bought.all() else f"{_described(scope, rows[~bought])} "
+        return (
+            f"{awards}Employees {'also ' if awards else ''}buy partnership shares, which they cannot forfeit."
+        )
+    state = scope.closing.state.part(rows)
     share, choice = scope.share[rows], state.of(book.lines.choice)
     paid = exercise_prices(state) > 0
-    kinds = {"options": ~share & paid, "nil-cost options": ~share & ~paid, "conditional shares": share}
+    sip, matching = state.of(book.lines.sip), state.of(book.lines.says("sip_shares", "matching"))
+    kinds = {
+        "options": ~share & paid,
+        "nil-cost options": ~share & ~paid,
+        "conditional shares": share & ~sip,
+        "free shares": share & sip & ~matching,
+        "matching shares": share & sip & matching,
+    }
     ways = {
         "in shares": ~state.owed,
         "in cash": state.cash,

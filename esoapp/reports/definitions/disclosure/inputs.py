@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from esoapp.models import Valuation
+from esoapp.valuation.engines.option import Option
 from esoapp.valuation.inputs.definitions import ValuationInputs
 from esoapp.valuation.runs.stated_inputs import stated_inputs
 
@@ -62,6 +63,9 @@ def _supplied(fact: Valuation) -> ValueBasis | None:
 def _calculated(working: dict[str, Any]) -> ValueBasis:
     basis, used = ValuationInputs.of(working), stated_inputs(working)
     inputs = {item: used[column] for item, column in _SUPPLIED.items() if column in used}
+    if dividends := Option(basis.values).dividends:
+        life = used.get("expected_term", used.get("term", used["vest"]))
+        inputs["dividends"] = Fraction(sum(paid for when, paid in dividends if 0 < when <= life))
     stated = basis.inputs.get("volatility") or basis.inputs.get("volatility_curve")
     # A source is the assumption's date and scope, and then the reason that was given for it.
     return ValueBasis(basis.model, inputs, True, stated.source.partition(": ")[2] if stated else "")

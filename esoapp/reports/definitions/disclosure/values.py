@@ -29,6 +29,7 @@ INPUTS = {
     "contractual_life": ("Contractual life", "years"),
     "expected_life": ("Expected life", "years"),
     "dividend_yield": ("Expected dividend yield", "percentage"),
+    "dividends": ("Expected cash dividends over the life", "price"),
     "rate": ("Risk-free interest rate", "percentage"),
     "exit_rate": ("Leavers each year after vesting", "percentage"),
     "exercise_multiple": ("Early exercise at this share of the exercise price", "percentage"),
@@ -45,11 +46,35 @@ def grants(scope: NoteScope) -> Iterator[NoteEntry]:
     lines, state = scope.book.lines, scope.closing.state
     granted = scope.here & (scope.moved["granted"].units > 0)
     remeasured = state.of(lines.cash) | state.of(lines.intrinsic)
+    # Averaged with the matching shares, they would give a price and a value that no award has.
+    if (bought := granted & state.of(lines.says("sip_shares", "partnership"))).any():
+        yield from _partnership_shares(scope, np.flatnonzero(bought))
+        granted &= ~bought
     for section, chosen in (("option_grants", ~scope.share), ("share_grants", scope.share)):
         if (granted & chosen & ~remeasured).any():
             yield from _granted(scope, section, granted & chosen & ~remeasured)
     if units := int(scope.moved["granted"].units[granted & remeasured].sum()):
         yield NoteEntry("other_grants", "number", "Cash-settled, or measured at intrinsic value", units)
+
+
+def _partnership_shares(scope: NoteScope, rows: Ints) -> Iterator[NoteEntry]:
+    found, units = grant_date_values(scope.closing, rows), scope.moved["granted"].units[rows]
+    scope.missing_inputs += found.missing_inputs
+    number = int(units.sum())
+    yield NoteEntry("partnership_shares", "number", "SIP partnership shares bought", number)
+    for item, description, prices in (
+        ("price_paid", "Price paid", found.exercise_price),
+        ("fair_value", "Discount to market value", found.fair_value),
+    ):
+        price = mean_price(sum_of_products(prices, units), number)
+        yield NoteEntry("partnership_shares", item, description, price=price)
+
+
+def _at_market_price(scope: NoteScope, rows: Ints, values: Ints) -> Mask:
+    """SIP shares whose value is what the trustees paid, which needs no model (IFRS 2.47(b)(i))."""
+    lines, at = scope.book.lines, scope.closing.lines[rows]
+    paid: Mask = lines.sip[at] & (values == lines.terms["tax_market_value"][lines.terms_row[at]])
+    return paid
 
 
 def _granted(scope: NoteScope, section: str, chosen: Mask) -> Iterator[NoteEntry]:
@@ -77,6 +102,8 @@ def _granted(scope: NoteScope, section: str, chosen: Mask) -> Iterator[NoteEntry
             totals[item][1] += weights[fact]
     if corrected and (life := _contractual_life(scope, rows, units)):
         totals["contractual_life"] = life
+    if not corrected:
+        totals.pop("dividends", None)
     for item, (description, column) in INPUTS.items():
         if item in totals:
             value, weight = totals[item]
@@ -84,8 +111,11 @@ def _granted(scope: NoteScope, section: str, chosen: Mask) -> Iterator[NoteEntry
             yield NoteEntry(section, item, description, weight if weight < number else None, **cell)
 
     outside = np.zeros(len(chosen), bool)
-    outside[rows] = ~np.isin(found.valuation, [fact for fact, basis in bases.items() if basis.model])
+    supplied = ~np.isin(found.valuation, [fact for fact, basis in bases.items() if basis.model])
+    quoted = supplied & _at_market_price(scope, rows, found.fair_value)
+    outside[rows] = supplied & ~quoted
     models = {_model_name(basis, corrected) for basis in bases.values() if basis.model}
+    models |= {"Market price"} if quoted.any() else set()
     used = [*sorted(models), *([_NO_MODEL if corrected else "Valued separately"] if outside.any() else [])]
     yield NoteEntry(section, "models", "Valuation model", text="; ".join(used))
     reasons = sorted({basis.volatility_reason for basis in bases.values()} - {""})[:MAX_SOURCES]

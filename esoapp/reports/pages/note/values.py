@@ -23,11 +23,26 @@ def grants(note: NoteFigures) -> Iterator[Block]:
             footnote = "An input is averaged over the awards whose valuation used it." if partial else ""
             yield Block(heading, words, label, columns=columns, rows=rows, footnote=footnote)
             heading = ""
+    if note.has("partnership_shares", "number"):
+        yield Block(heading, _partnership_shares(note))
+        heading = ""
     if note.has("other_grants", "number"):
         number = note.compared("other_grants", "number", "number")
         yield Block(heading, f"The number of cash-settled or intrinsic-value awards granted was {number}.")
     elif heading:
         yield Block(heading, f"No awards were granted in either {note.noun}.")
+
+
+def _partnership_shares(note: NoteFigures) -> str:
+    number = note.compared("partnership_shares", "number", "number")
+    paid, discount = (
+        note.compared("partnership_shares", item, "price") for item in ("price_paid", "fair_value")
+    )
+    said = f"Employees bought {number} partnership shares, at a weighted average price of {paid}."
+    found = (year.find("partnership_shares", "fair_value") for year in note.years)
+    if any(each and each.price for each in found):
+        said += f" The weighted average discount to market value, which is expensed, was {discount}."
+    return said
 
 
 def valuation(note: NoteFigures) -> Iterator[Block]:
