@@ -78,7 +78,12 @@ def copy_of(structure: GrantStructure) -> GrantCopy:
         initial |= {"vesting": "exit"} if only_on_exit else {"before_exit": on_exit[0]["kind"]}
     elif on_exit:
         warnings.append("Its exit condition has not been copied. Add it once the grant is recorded.")
-    if len(runs) > MAX_PARTS or any(len(run.conditions) > 1 for run in runs):
+    if len(runs) == 1 and 1 < len(runs[0].conditions) <= MAX_PARTS:
+        initial["parts"] = str(len(runs[0].conditions))
+        for number, each in enumerate(runs[0].conditions, 1):
+            initial |= {f"{name}_{number}": cell for name, cell in _answers(each).items()}
+            initial[f"weight_{number}"] = runs[0].weight
+    elif len(runs) > MAX_PARTS or any(len(run.conditions) > 1 for run in runs):
         warnings.append(
             "Its conditions are more than this form can hold. Add them once the grant is recorded."
         )

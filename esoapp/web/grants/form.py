@@ -106,6 +106,19 @@ def _column(question: str) -> str:
     return questions.COLUMN_OF.get(name, name)
 
 
+def _with_underpins(parts: list[GrantPart]) -> list[GrantPart]:
+    """The parts of the award, each with the conditions that are on all of it."""
+    if not parts or sum(part.weight for part in parts) == 1:
+        return parts
+    whole = [part for part in parts if part.weight == 1]
+    conditions = [condition for part in whole for condition in part.conditions]
+    terms = {name: cell for part in whole for name, cell in part.terms.items()}
+    return [
+        GrantPart(part.weight, [*part.conditions, *conditions], {**terms, **part.terms})
+        for part in [part for part in parts if part.weight != 1] or [GrantPart()]
+    ]
+
+
 @dataclass(frozen=True)
 class GrantFormSection:
     """A titled group of fields in the form for a new grant."""
@@ -183,9 +196,34 @@ class GrantForm(ChangeForm):
                 self.add_error(name, "This is needed.")
         weights = {name: cell for name, cell in self.cleaned_data.items() if name.startswith("weight_")}
         if weights and len(weights) == int(answers["parts"]) and sum(weights.values()) != 1:
-            total = f"{float(sum(weights.values())):.2%}".replace(".00%", "%")
+            self._check_weights(weights)
+
+    def _check_weights(self, weights: Mapping[str, Fraction]) -> None:
+        """A condition that weighs 100% is on the whole award, and any others must share the award between them."""
+        split = {name: weight for name, weight in weights.items() if weight != 1}
+        if split and sum(split.values()) != 1:
+            total = f"{float(sum(split.values())):.2%}".replace(".00%", "%")
+            which = "weights" if split == weights else "weights other than 100%"
             self.add_error(
-                [*weights][-1], f"The weights add up to {total}, not 100%. A third can be written 1/3."
+                [*split][-1], f"The {which} add up to {total}, not 100%. A third can be written 1/3."
+            )
+            return
+        values = [
+            name
+            for weight in weights
+            for name in (weight.replace("weight", "value"), weight.replace("weight", "own"))
+            if weight not in split and self.cleaned_data.get(name) is not None
+        ]
+        if split and values:
+            self.add_error(
+                values[0],
+                "Each part needs its own value. Leave this condition out, allow for it in the other values, and "
+                "add it on the grant's page.",
+            )
+        elif len({self.cleaned_data[name] for name in values}) > 1:
+            self.add_error(
+                values[-1],
+                "The conditions are all on the whole award, so give each the value that allows for all.",
             )
 
     def field_for(self, problem: Problem) -> str | None:
@@ -235,7 +273,7 @@ class GrantForm(ChangeForm):
             beside.append(Rows.of(ESTIMATES, [dated | {"date": first, "annual_leaver_rate": rate}]))
         if (kind := "exit" if answers.get("vesting") == "exit" else answers.get("before_exit")) in EXIT_KINDS:
             beside.append(Rows.of(CONDITIONS, [{"grant": terms["grant"], "kind": kind}]))
-        parts = [self._part(number + 1) for number in range(int(answers.get("parts") or 0))]
+        parts = _with_underpins([self._part(number + 1) for number in range(int(answers.get("parts") or 0))])
         return NewGrant({**self.plan.terms, **terms}, answers["holders"], parts or [GrantPart()], beside)
 
     def _expiry(self, terms: Row, start: date) -> date:

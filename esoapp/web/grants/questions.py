@@ -68,7 +68,7 @@ PARTS = Column(
     "Besides remaining in service, holders must meet",
     default="0",
     choices={"0": "No condition", "1": "One condition, on the whole award"}
-    | {str(count): f"{count} conditions, each on its own part" for count in range(2, MAX_PARTS + 1)},
+    | {str(count): f"{count} conditions" for count in range(2, MAX_PARTS + 1)},
 )
 VALUING = Column(
     "valuing",
@@ -187,7 +187,12 @@ def condition_columns(number: int) -> list[Column]:
     columns = (
         Column("kind", Kind.CHOICE, "Condition", _MARKET, default="non_market", choices=kinds),
         Column(
-            "weight", Kind.PROPORTION, "Weight", "Its share of each holder's award.", min_value=0, max_value=1
+            "weight",
+            Kind.PROPORTION,
+            "Weight",
+            "Its share of each holder's award. Give 100% for an underpin, which applies on top of the others.",
+            min_value=0,
+            max_value=1,
         ),
         _CONDITION["description"],
         _CONDITION["hurdle"],

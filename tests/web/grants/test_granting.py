@@ -8,7 +8,7 @@ from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.web.common.links import link
 from esoapp.web.grants.plans import PLANS
 from tests.support import enter
-from tests.web.reading import errors, recorded, send, texts
+from tests.web.reading import confirm, errors, recorded, send, texts
 
 OWN = {"grant": "N1", "grant_date": "01/01/2021", "valuing": "own", "fair_value": "3", "holders": "E1\t1,000"}
 OPTION = OWN | {"exercise_price": "10", "contract": "given"}
@@ -227,3 +227,23 @@ def test_a_joint_election_is_recorded_and_copied(preparer):
 def test_a_percentage_with_no_sign_is_not_guessed(preparer):
     response = grant(preparer, "emi", **VALUED | {"dividend_yield": "0.5", "exit_rate": "0"})
     assert errors(response) == {"dividend_yield": ["Add a % sign: 0.5% or 50%."]}
+
+
+def test_conditions_that_each_weigh_the_whole_award_share_a_tranche(preparer):
+    both = {"weight_1": "100%", "weight_2": "100%", "kind_1": "hurdle", "hurdle_1": "12", "peers_2": "20"}
+    both |= {"description_1": "Underpin", "description_2": "TSR", "own_1": "2"}
+    assert list(errors(grant(preparer, "ltip", **OWN, **both, own_2="1.8"))) == ["own_2"]
+    grant(preparer, "ltip", **OWN, **both, own_2="2")
+    assert recorded("lines", "tranche", "quantity") == [("1", "1000")]
+    assert recorded("conditions", "description") == [("TSR",), ("Underpin",)]
+    assert recorded("award_values", "fair_value") == [("2",)]
+    copy = preparer.get(link("new_grant", copy="N1")).context["form"]
+    assert [copy[name].value() for name in ("parts", "weight_1", "weight_2")] == ["2", "100%", "100%"]
+
+
+def test_an_underpin_is_on_every_part(preparer):
+    parts = {"parts": "3", "description_1": "EPS", "peers_2": "20", "own_2": "1.8", "description_2": "TSR"}
+    confirm(preparer, grant(preparer, "ltip", **OWN, **parts, weight_3="100%", description_3="ROCE"))
+    found = sorted(recorded("conditions", "tranche", "description"))
+    assert found == [("1", "EPS"), ("1", "ROCE"), ("2", "ROCE"), ("2", "TSR")]
+    assert recorded("lines", "quantity") == [("500",), ("500",)]
