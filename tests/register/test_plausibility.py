@@ -8,7 +8,9 @@ from esoapp.register.schema.definitions import Rows
 from esoapp.register.store.changes import dry_run
 from esoapp.valuation.calculator import OPTIONS
 from esoapp.valuation.calculator.plausibility import implausible_inputs
+from esoapp.web.common.links import link
 from tests.support import enter
+from tests.web.reading import confirm, send
 
 AWARD = "grant,holder,grant_date,vest_date,quantity"
 DATES = "2021-01-04,2024-01-04,100"
@@ -152,3 +154,31 @@ def test_the_calculator_has_the_same_rules():
         (2, "spot"),
         (3, "volatility"),
     ]
+
+
+def test_a_dividend_entered_again_a_few_days_later_is_questioned(book):
+    assert warned("dividends", "date,amount\n2024-06-06,0.04\n2024-07-04,0.04") == ""
+    assert "same amount on 2024-06-06" in warned("dividends", "date,amount\n2024-06-07,0.04")
+    assert warned("dividends", "date,amount\n2024-06-08,0.09") == ""
+
+
+@pytest.mark.parametrize(
+    ("table", "cells"),
+    [
+        ("own_shares", {"amount": "20"}),
+        ("exercises", {"grant": "Options 2021", "holder": "0042"}),
+        ("lapses", {"grant": "Options 2021", "holder": "0042"}),
+    ],
+)
+def test_an_event_typed_twice_is_questioned(book, preparer, table, cells):
+    address, cells = link("add_fact", table), cells | {"date": "03/06/2024", "quantity": "10"}
+    assert send(preparer, address, **cells).status_code == 302
+    again = send(preparer, address, **cells)
+    assert "both would count" in again.text
+    assert confirm(preparer, again).status_code == 302
+
+
+def test_a_sips_trustees_may_pay_a_little_over_the_close(book):
+    sip = f"{AWARD},scheme,instrument,tax_market_value,fair_value\n{{0}},0042,{DATES},sip,share,{{1}},{{1}}"
+    assert warned("awards", sip.format("Free", "1.27")) == ""
+    assert "more than the share price" in warned("awards", sip.format("Matching", "12.7"))

@@ -213,10 +213,9 @@ def test_a_holders_units_today_are_counted_in_todays_shares(auditor, plans):
 
 def test_a_lapse_keeps_its_own_reason_apart_from_the_audit_trails(preparer, plans):
     assert link("new_event", "cancellation", **OPT) in preparer.get(link("new_event", "lapse", **OPT)).text
-    for _ in range(2):
-        event(
-            preparer, "lapse", OPT, holder="E1", **DAY, quantity="100", own_reason="Malus", reason="Minute 4"
-        )
+    malus = {"holder": "E1", **DAY, "quantity": "100", "own_reason": "Malus", "reason": "Minute 4"}
+    event(preparer, "lapse", OPT, **malus)
+    confirm(preparer, event(preparer, "lapse", OPT, **malus))
     assert recorded("lapses", "quantity", "reason") == [("100", "Malus")] * 2
     assert Change.objects.latest("id").reason == "Minute 4"
 

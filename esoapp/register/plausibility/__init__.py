@@ -16,6 +16,7 @@ from esoapp.register.plausibility.exchange_rates import unlikely_rates
 from esoapp.register.plausibility.moves import idle_moves
 from esoapp.register.plausibility.names import NameChecks
 from esoapp.register.plausibility.own_shares import unlikely_totals
+from esoapp.register.plausibility.repeats import repeated_dividends, repeated_events
 from esoapp.register.plausibility.rules import USUAL_RANGES, unusual
 from esoapp.register.plausibility.stored import StoredRows
 from esoapp.register.tables.points import exact, pairs
@@ -34,6 +35,8 @@ def implausible(
         _proportions(rows),
         _curves(rows),
         unlikely_totals(rows),
+        repeated_events(change, rows),
+        repeated_dividends(rows),
         unlikely_rates(rows),
         AmountChecks(change, rows).warnings(),
         NameChecks(change, rows).warnings(),

@@ -132,10 +132,20 @@ class AmountChecks:
             if dated or grant in granted:
                 yield index, grant, day if dated else granted[grant], amount
 
+    @cached_property
+    def _sip_grants(self) -> set[str]:
+        return set(current_facts(GRANT_TERMS).filter(scheme="sip").values_list("grant__reference", flat=True))
+
+    def _above_price(self, grant: str, value: Decimal, close: float, age: int) -> bool:
+        """A SIP's trustees buy during the day, so their price has the margin that a recent close has."""
+        return above_price(value, close, age) and (
+            grant not in self._sip_grants or above_price(value, close, max(abs(age), 1))
+        )
+
     def _values(self) -> Iterator[Problem]:
         for table, column, dated in _VALUES:
             for index, grant, day, value in self._amounts(table, column, dated):
-                if (close := self._prices.on(day)) and above_price(value, close[0], close[1]):
+                if (close := self._prices.on(day)) and self._above_price(grant, value, close[0], close[1]):
                     message = Message(
                         "value_above_price",
                         "this is for one unit of grant {grant}, but is more than {close}",
@@ -258,7 +268,7 @@ class AmountChecks:
         for grant, granted in _grant_dates(set(highest)).items() if highest else ():
             quoted = self._prices.nearest(granted)
             close = self._prices.on(granted) if grant in highest and quoted in new else None
-            if quoted and close and above_price(highest[grant], close[0], close[1]):
+            if quoted and close and self._above_price(grant, highest[grant], close[0], close[1]):
                 message = Message(
                     "price_below_value",
                     "grant {grant} has a fair value of {highest} for one unit, which is more than this share "
