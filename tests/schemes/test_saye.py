@@ -13,13 +13,14 @@ from esoapp.register.corrections.awards import correct_award
 from esoapp.register.corrections.grants import correct_grant
 from esoapp.register.incoming.schemes import discounted_price
 from esoapp.register.store.changes import latest_change
-from esoapp.register.tables.awards import AWARDS
+from esoapp.register.tables.awards import AWARDS, LINES
+from esoapp.register.writing.operations import correct
 from esoapp.reports.pages.explanation import explain
 from tests.accounting.examples import enter_rows, table, yearly
 from tests.accounting.test_dividends import check_errors
 from tests.closing.books import close_to
 from tests.support import author
-from tests.web.reading import recorded
+from tests.web.reading import fact_id, recorded
 
 pytestmark = pytest.mark.django_db
 SAVER = {
@@ -109,3 +110,13 @@ def test_the_options_follow_a_corrected_saving_or_price_after_a_close():
     assert quantities() == {"E1": 100, "E2": 1150}
     assert sum(yearly("expense", "expense")) == 3750
     assert not check_errors()
+
+
+def test_the_options_follow_a_saving_that_is_corrected_on_its_line():
+    enter_rows(awards=[SAVER, SAVER | {"holder": "E2", "quantity": 1150}], prices="date,close\n2021-01-01,10")
+    close_to("2021-12-31")
+    for holder in ("E1", "E2"):
+        line = fact_id("lines", holder__reference=holder)
+        correct(LINES, line, {"monthly_saving": Decimal(25)}, author("A slip"))
+    # 25 x 36 / 8.03. The second saver's number was stated.
+    assert quantities() == {"E1": 112, "E2": 1150}

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 from esoapp.messages import Message, joined
 from esoapp.problems import Problem, Refused
 from esoapp.register.incoming.holder_labels import with_known_labels
+from esoapp.register.incoming.schemes import options_for
 from esoapp.register.schema.definitions import Row, Rows, Table
 from esoapp.register.store.changes import Author
 from esoapp.register.store.former_names import with_present_names
@@ -15,7 +16,7 @@ from esoapp.register.tables.awards import AWARD_PARTS, GRANT_TERMS, LINES, OWN_V
 from esoapp.register.tables.names import FORMER_NAMES
 from esoapp.register.tables.valuations import ENGINE_VALUES
 from esoapp.register.writing.edit import Edit, make_change
-from esoapp.register.writing.rewriting import refuse_if_taken
+from esoapp.register.writing.rewriting import records_of, refuse_if_taken
 from esoapp.register.writing.undo import reverse_change
 
 
@@ -92,6 +93,8 @@ def correct(table: Table, fact_id: int, values: Row, author: Author) -> Receipt:
         if after == before:
             return
         refuse_if_taken(table, before, after)
+        if table is LINES:
+            after = _with_options_bought(before, after, edit.receipt.notes)
         with_present_names([Rows.of(table, [after])], edit.problems, in_file=False)
         current_facts(table).filter(pk=fact_id).update(withdrawn=edit.change)
         carried = _carried_value(before, after) if table is LINES else []
@@ -132,6 +135,26 @@ def _current_row(table: Table, fact_id: int) -> dict[str, Any]:
         )
     del row["id"]
     return row
+
+
+def _with_options_bought(before: Row, after: dict[str, Any], notes: list[str]) -> dict[str, Any]:
+    """A saver's options follow a corrected saving, unless their number was not the calculated one or is given too."""
+    was, now = before["monthly_saving"], after["monthly_saving"]
+    if (
+        not (was and now)
+        or was == now
+        or any(after[n] != before[n] for n in ("grant", "tranche", "quantity"))
+    ):
+        return after
+    terms = records_of((GRANT_TERMS, TRANCHES), grant=before["grant"], tranche=before["tranche"])
+    months, price = terms[GRANT_TERMS][0]["savings_months"], terms[TRANCHES][0]["exercise_price"]
+    if not (months and price) or before["quantity"] != options_for(was, months, price):
+        return after
+    quantity = options_for(now, months, price)
+    notes.append(
+        Message("options_follow_saving", "The savings now buy {quantity:,} options.", quantity=quantity)
+    )
+    return after | {"quantity": quantity}
 
 
 def _carried_value(before: Row, after: Row) -> list[Rows]:
