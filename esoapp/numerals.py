@@ -21,3 +21,9 @@ def as_decimal(number: Fraction | int) -> Decimal | None:
 def pounds(pennies: int) -> Decimal:
     """An amount in pennies as a decimal of the main currency unit."""
     return Decimal(pennies).scaleb(-2)
+
+
+def ordinal(number: str) -> str:
+    """A number with its ending: "1st", "75th" or "62.5th"."""
+    plain = "." in number or number[-2:-1] == "1"
+    return number + ("th" if plain else {"1": "st", "2": "nd", "3": "rd"}.get(number[-1], "th"))

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 import pricing
-from esoapp.reports.pages.memos.wording import readable
+from esoapp.reports.pages.memos.wording import explanation, readable
 from esoapp.valuation.memos.memo import memo
 from tests.support import enter
 from tests.valuation.books import HOLD, SHARE, book, call, normal, stored, table, value, valued
@@ -96,4 +96,10 @@ def test_cash_dividends_and_a_chance_of_exercise_reach_a_simulated_option():
 def test_a_corrected_second_condition_makes_the_value_stale():
     found = valued(SHARE, INDEX, conditions=table(UNDERPIN, AHEAD))
     enter(conditions=table(UNDERPIN | {"description": "Floor", "hurdle": 5}))
-    assert memo(found.pk).differences
+    assert list(memo(found.pk).differences) == ["A market condition was added or removed"]
+
+
+def test_the_memo_says_how_cash_dividends_and_equivalents_were_treated():
+    assert "falls by each cash dividend" in explanation("joint", {"dividends"})
+    assert "B33" in explanation("joint", {"dividend_equivalents"})
+    assert "B33" not in explanation("joint", {"dividends"})

@@ -51,7 +51,7 @@ def test_a_percentile_of_the_peers_lies_between_its_neighbours():
     enter(prices=table(*OWN, *PEER, *(row | {"ticker": "BBB"} for row in OWN)))
     found = propose(DAY, 1, ["AAA", "BBB"], VolatilityMethod(percentile=0.75))
     assert proposed(found, "peer_volatility") == 1.75 * VOLATILITY
-    assert "75% percentile" in found.proposed["peer_volatility"].source
+    assert "75th percentile" in found.proposed["peer_volatility"].source
 
 
 def test_excluded_days_are_left_out():

@@ -10,6 +10,7 @@ import numpy as np
 
 import pricing
 from esoapp.messages import Message, page_text
+from esoapp.numerals import ordinal
 from esoapp.problems import Problem, Refused
 from esoapp.register.store.changes import latest_change
 from esoapp.register.tables.market import YIELD_CURVES
@@ -173,7 +174,8 @@ def _from_peers(
         percentile=method.percentile,
     )
     each = ", ".join(f"{name} {per_cent(m.value)}" for name, m in measured.items())
-    taken = method.average if method.percentile is None else f"{per_cent(method.percentile)} percentile"
+    percentile = method.percentile
+    taken = method.average if percentile is None else f"{ordinal(f'{percentile * 100:.4g}')} percentile"
     said = [f"The {taken} of the peers' {method.frequency} volatilities: {each}."]
     if short := [name for name in peers if name not in measured]:
         said.append(f"Left out, with too few prices: {', '.join(short)}.")
@@ -204,8 +206,9 @@ def _rate(found: ProposedInputs, facts: ValuationRecords) -> None:
     years, rates = np.array(list(curves.filter(date=day).values_list("years", "rate")), np.float64).T
     rate = pricing.interpolate_rate(maturities=years, rates=rates, term=min(found.years, 100))
     ends = dict.fromkeys(
-        f"{per_cent(float(rate.figures[f'{end}_rate']))} at {rate.figures[f'{end}_maturity']:.4g} years"
+        f"{per_cent(float(rate.figures[f'{end}_rate']))} at {maturity} year{'s' * (maturity != '1')}"
         for end in ("shorter", "longer")
+        for maturity in [f"{rate.figures[f'{end}_maturity']:.4g}"]
     )
     said: list[str] = [
         Message(

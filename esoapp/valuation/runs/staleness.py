@@ -18,7 +18,7 @@ from esoapp.register.store.bulk import chunks
 from esoapp.register.store.changes import latest_change
 from esoapp.valuation.inputs.builder import InputBuilder
 from esoapp.valuation.inputs.definitions import CannotValue, Purpose, ValuationInputs, Values, typed
-from esoapp.valuation.inputs.labels import label
+from esoapp.valuation.inputs.labels import MODEL_LABELS, label
 from esoapp.valuation.inputs.records import ValuationRecords
 from esoapp.valuation.runs.calculated import (
     CalculatedValueKey,
@@ -161,11 +161,17 @@ def _compared(values: list[tuple[CalculatedValueKey, list[Any]]], as_of: int) ->
 
 
 def _differences(stored: Values, current: Values) -> Iterator[str]:
+    if stored.get("conditions") != current.get("conditions"):
+        # Several conditions have their terms under numbered names, so each would seem to have changed.
+        yield Message("market_conditions_changed", "A market condition was added or removed")
+        return
     # PostgreSQL does not keep the order of the stored names.
     for name in dict.fromkeys([*current, *stored]):
         was, now = stored.get(name, "none"), current.get(name, "none")
         if was == now:
             continue
+        if name == "model":
+            was, now = MODEL_LABELS.get(was, was), MODEL_LABELS.get(now, now)
         if name == "pool" or max(len(was), len(now)) > MAX_SHOWN_LENGTH:
             yield f"{label(name)} changed"
         else:

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from esoapp.accounting.base.column_table import ColumnTable
+from esoapp.numerals import ordinal
 from esoapp.register.tables.conditions import tickers
 from esoapp.register.tables.points import exact, pairs
 from esoapp.reports.definitions.disclosure.entries import rounded
@@ -35,7 +36,7 @@ class Returns(NamedTuple):
     def _level(self, level: Fraction) -> str:
         if self.test == "relative":
             return (
-                "the median" if level == Fraction(1, 2) else f"the {_ordinal(_hundredths(level))} percentile"
+                "the median" if level == Fraction(1, 2) else f"the {ordinal(_hundredths(level))} percentile"
             )
         if self.test == "index" and not level:
             return "the index's return"
@@ -111,8 +112,3 @@ def _vesting(points: list[tuple[str, Fraction]], *, straight_line: bool) -> str:
 
 def _hundredths(proportion: Fraction) -> str:
     return figure(rounded(proportion * 100, 2), 0, 2)
-
-
-def _ordinal(number: str) -> str:
-    plain = "." in number or number[-2:-1] == "1"
-    return number + ("th" if plain else {"1": "st", "2": "nd", "3": "rd"}.get(number[-1], "th"))

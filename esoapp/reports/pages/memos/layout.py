@@ -8,7 +8,7 @@ from typing import Any
 from esoapp.messages import page_text, uk_date
 from esoapp.reports.pages.memos.drawing import branches, convergence_plot, sensitivity_plots
 from esoapp.reports.pages.memos.peers import peer_table
-from esoapp.reports.pages.memos.wording import METHODS, amount, change, readable
+from esoapp.reports.pages.memos.wording import amount, change, explanation, readable
 from esoapp.reports.writers.text import figure
 from esoapp.valuation.memos.memo import Memo, MemoCrossChecks, MemoEntry
 
@@ -26,7 +26,7 @@ def memo_context(memo: Memo) -> dict[str, Any]:
         "value": figure(memo.value, 2, 6),
         "error": figure(memo.error, 0, 6),
         "error_share": f"{memo.error / memo.value:.3%}" if memo.value and memo.error else "",
-        "explanation": METHODS[memo.model],
+        "explanation": explanation(memo.model, {each.name for each in (*memo.terms, *memo.inputs)}),
         "terms": _readable(memo.terms),
         "inputs": [
             replace(e, value="See the peers below") if e.name in tabled else e for e in _readable(memo.inputs)

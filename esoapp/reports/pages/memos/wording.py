@@ -1,6 +1,7 @@
 """A memo's explanations, and its stored text as a reader would write it."""
 
 import re
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
@@ -12,7 +13,7 @@ from esoapp.reports.writers.text import figure
 from esoapp.valuation.inputs.definitions import typed, unnumbered
 
 _SIMULATED = (
-    " Prices follow a lognormal process and grow at the risk-free rate less the dividend yield. The value is "
+    " Prices follow a lognormal process and grow at the risk-free rate less any dividend yield. The value is "
     "the discounted mean of what vests, so it allows for the chance that the condition is missed (IFRS 2.21)."
 )
 METHODS = {
@@ -49,6 +50,18 @@ _POINTS = {
     "dividends": "{1} on {0}",
 }
 _ANSWERS = {"yes": "Yes", "True": "Yes", "False": "No"}
+
+
+def explanation(model: str, names: Collection[str]) -> str:
+    """How a model found the value, given the names of its terms and inputs."""
+    said = METHODS[model]
+    if "dividends" in names:
+        said += " The price falls by each cash dividend on its date."
+    if "dividend_equivalents" in names:
+        said += (
+            " Holders get the dividends paid before vesting, or their value, so none is lost (IFRS 2.B33)."
+        )
+    return said
 
 
 def readable(name: str, text: str) -> str:
