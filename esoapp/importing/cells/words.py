@@ -33,7 +33,8 @@ _OTHER_NAMES = {
     "disability": "disabled",
     "transfer": "tupe, tupe transfer",
     "death": "died, deceased, death in service",
-    "split": "share split, stock split, subdivision, consolidation, share consolidation, reverse split",
+    "split": "share split, stock split, subdivision, consolidation, share consolidation, reverse split, "
+    "bonus issue, capitalisation issue",
     "rights_issue": "rights",
     "trust": "ebt, employee benefit trust, esop, esot",
     "treasury": "treasury share",

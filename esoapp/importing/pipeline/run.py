@@ -30,6 +30,7 @@ from esoapp.register.store.company import company
 from esoapp.register.store.receipt import Receipt
 from esoapp.register.tables.awards import AWARDS
 from esoapp.register.tables.company import COMPANY
+from esoapp.register.tables.share_classes import CLASS_TABLES
 from esoapp.register.writing.operations import record
 
 __all__ = ["Options", "Reading", "import_files", "read_files", "record_reading"]
@@ -79,8 +80,11 @@ def _read_sheets(plans: Sequence[SheetPlan], reading: Reading, progress: Progres
             sheet := read_sheet(plan, currency, HolderDirectory(answers), answers, progress)
         )
         currency = _currency(sheet.columns, currency)
+    with_classes = any(plan.table in CLASS_TABLES for plan in plans)
     registers = [
-        read_awards(plan, currency, answers, progress) for plan in plans if plan.table == AWARDS.name
+        read_awards(plan, currency, answers, progress, with_classes=with_classes)
+        for plan in plans
+        if plan.table == AWARDS.name
     ]
     translated = translate(registers, answers)
     reading.further_steps = partial(RegisterRecording, translated, reading.checks)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import PurePath
 
 from esoapp.importing.base.options import LEAVE_OUT, Options, Progress, merge_column_options
 from esoapp.importing.base.questions import Answers
@@ -18,12 +17,20 @@ from esoapp.importing.formats.market.prices import is_peer_sheet, read_prices
 from esoapp.importing.formats.market.yields import is_spot_curve, maturities_row, read_curve
 from esoapp.importing.formats.register.columns import VESTING, register_header
 from esoapp.importing.formats.register.reader import RegisterSheet, read_register
+from esoapp.importing.pipeline.later_columns import (
+    class_rulings,
+    descriptive_rulings,
+    report_rulings,
+    with_rulings,
+)
 from esoapp.importing.pipeline.mappings import saved_mapping
 from esoapp.importing.pipeline.recognition import (
     READABLE,
     is_holder_list,
+    is_namesake,
     likely_tables,
     named_table,
+    own_name,
     table_with_import_columns,
 )
 from esoapp.importing.sheets.headings import Header, choice_keys, find_header, top_rows
@@ -51,7 +58,7 @@ class SheetPlan:
     sheet: Sheet
     options: Options
     table: str = LEAVE_OUT
-    # Why there is no table.
+    # Why there is no table, or not the one that its name suggests.
     error: str = ""
     warning: str = ""
     remembered: bool = False
@@ -84,9 +91,17 @@ def identify(sheet: Sheet, options: Options) -> SheetPlan:
         sheet, stated, plan = download, PRICES.name, replace(plan, sheet=download)
     else:
         join_headings(sheet)
-    table = named_table(stated or _own_name(sheet))
+    table = named_table(stated or own_name(sheet))
     if table is HOLDERS and not stated and not is_holder_list(sheet, chosen_columns(sheet, options)):
         table = None
+    elif table and not stated and is_namesake(sheet, table, chosen_columns(sheet, options)):
+        message = Message(
+            "namesake_sheet",
+            "was not read as {label}, because its headings do not fit; to read it as that, {option}",
+            label=table.label,
+            option=CommandOption("--sheet", f'"{sheet.name}={table.name}"', give=True),
+        )
+        table, plan = None, replace(plan, warning=message)
     if stated and not table:
         return replace(
             plan,
@@ -102,11 +117,6 @@ def identify(sheet: Sheet, options: Options) -> SheetPlan:
         columns = merge_column_options(earlier.columns, chosen_columns(sheet, options))
         return SheetPlan(sheet, replace(options, columns=columns, sheets={}), earlier.table, remembered=True)
     return replace(plan, table=table.name) if table else _by_headings(plan)
-
-
-def _own_name(sheet: Sheet) -> str:
-    """A workbook's first sheet that nobody has named goes by its file's name."""
-    return PurePath(sheet.source.rpartition(", sheet ")[0]).stem if sheet.name == "Sheet1" else sheet.name
 
 
 def _by_headings(plan: SheetPlan) -> SheetPlan:
@@ -134,7 +144,8 @@ def _by_headings(plan: SheetPlan) -> SheetPlan:
         )
     return replace(
         plan,
-        warning=Message(
+        warning=plan.warning
+        or Message(
             "sheet_left_out",
             "has no headings of a known table, so it was left out; to read it, {settle}",
             settle=_SETTLE,
@@ -159,17 +170,20 @@ def read_sheet(
         reading = read_leavers(sheet, options, holders, answers, progress)
         _refuse_awards_among_leavers(plan, reading, holders)
     else:
-        columns, header = _columns_and_header(plan)
+        rulings = descriptive_rulings(sheet, READABLE[plan.table], options, currency)
+        ruled = replace(plan, options=with_rulings(options, rulings))
+        columns, header = _columns_and_header(ruled)
         reading = read_table(
             sheet,
             columns,
-            options,
+            ruled.options,
             table=plan.table,
             currency=currency,
             header=header,
             interpret=partial(ask_about_words, answers=answers),
             progress=progress,
         )
+        report_rulings(reading, rulings)
         if "holder" in reading.columns:
             identify_holders(reading, holders)
         if header:
@@ -217,9 +231,13 @@ def _refuse_awards_among_leavers(plan: SheetPlan, reading: SheetReading, holders
             )
 
 
-def read_awards(plan: SheetPlan, currency: str, answers: Answers, progress: Progress) -> RegisterSheet:
+def read_awards(
+    plan: SheetPlan, currency: str, answers: Answers, progress: Progress, *, with_classes: bool
+) -> RegisterSheet:
     """Reads a sheet of awards by its plan, and checks the user's column choices."""
-    register = read_register(plan.sheet, plan.options, answers, currency, progress)
+    rulings = list(class_rulings(plan.sheet, plan.options, answers, with_classes=with_classes))
+    register = read_register(plan.sheet, with_rulings(plan.options, rulings), answers, currency, progress)
+    report_rulings(register.reading, rulings)
     _check_choices(plan, register.reading)
     return register
 
@@ -256,6 +274,8 @@ def _check_choices(plan: SheetPlan, reading: SheetReading) -> None:
                 ),
             )
             reading.error(message, reading.header_row, heading)
+    if plan.warning:
+        reading.warn(plan.warning)
     if plan.remembered:
         reading.remembered = True
         reading.warn(

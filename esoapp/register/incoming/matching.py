@@ -95,11 +95,7 @@ def _match_by_key(incoming: IncomingRows, unmatched: dict[tuple[Any, ...], int])
         if index is None:
             continue
         if clashes := _clashes(incoming, index, fact):
-            # Where each column is a statement of its own, filling a blank contradicts nothing.
-            sparse = incoming.table.sparse
-            found.clashes += [
-                Clash(index, c, old) for c, old in clashes if old is not None or not (sparse or c.otherwise)
-            ]
+            found.clashes += _contradictions(incoming, index, clashes)
             found.replaces[index] = fact[-1]
             incoming.fill(index, fact)
         else:
@@ -125,7 +121,7 @@ def _match_events(incoming: IncomingRows, rows: Sequence[int]) -> Match:
     for key, indexes in unmatched.items():
         for index, fact in zip(indexes, others[key], strict=False):
             advice = f" To add a second {incoming.table.noun} on that day, list both."
-            clashes = (Clash(index, *clash) for clash in _clashes(incoming, index, fact))
+            clashes = _contradictions(incoming, index, _clashes(incoming, index, fact))
             found.differences += [difference(incoming, clash, advice=advice) for clash in clashes]
             found.replaces[index] = fact[-1]
             incoming.fill(index, fact)
@@ -148,6 +144,16 @@ def _clashes(incoming: IncomingRows, index: int, other: Sequence[Any]) -> list[t
         (column, theirs)
         for column, ours, theirs in zip(incoming.table.columns, incoming.row(index), other, strict=False)
         if ours != theirs and ours is not UNSAID and theirs is not UNSAID
+    ]
+
+
+def _contradictions(incoming: IncomingRows, index: int, clashes: Sequence[tuple[Column, Any]]) -> list[Clash]:
+    """Filling a blank contradicts nothing where each column is a statement of its own, or only describes the row."""
+    sparse = incoming.table.sparse
+    return [
+        Clash(index, column, old)
+        for column, old in clashes
+        if old is not None or not (sparse or column.otherwise or column.descriptive)
     ]
 
 

@@ -48,6 +48,9 @@ class Column:
     otherwise: str | None = None
     # False for a note that no rule reads, which is left out of the book's arrays.
     loaded: bool = True
+    # For a detail that no amount depends on, and that the first release ignored. A file may fill in its blanks
+    # without confirmation, and is not refused for a column of it that cannot be read.
+    descriptive: bool = False
     # For text that may run to several paragraphs.
     paragraphs: bool = False
     # For a code, such as a currency's, which is stored in capitals however it was typed.

@@ -133,7 +133,14 @@ _TERMS = (
         "HMRC valuation reference",
         "Only if HMRC agreed the market value.",
         loaded=False,
+        descriptive=True,
     ),
+)
+# These come last among the awards' columns, so that an export keeps the first release's columns in their places.
+LATER_TERMS = tuple(
+    column
+    for column in _TERMS
+    if column.shown_with or column.name in ("dividends_as", "unrestricted_value", "hmrc_reference")
 )
 _SCHEME_TERMS = (
     Column(
@@ -233,11 +240,12 @@ AWARDS = Table(
         TRANCHE,
         VEST_DATE,
         OWN_VALUE,
-        *_TERMS,
+        *(column for column in _TERMS if column not in LATER_TERMS),
         *_TRANCHE_TERMS,
         *_SCHEDULE,
         *_LABELS,
         *_PERSON,
+        *LATER_TERMS,
         *_SCHEME_TERMS,
         MONTHLY_SAVING,
         SAYE_DISCOUNT,

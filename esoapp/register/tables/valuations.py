@@ -23,7 +23,7 @@ from esoapp.register.tables.points import Axis, dividend_errors, point_errors, w
 def _input(
     name: str, kind: Kind, label: str, least: Fraction | int = 0, most: Fraction | int | None = None
 ) -> Column:
-    return Column(name, kind, label, min_value=least, max_value=most, loaded=False)
+    return Column(name, kind, label, min_value=least, max_value=most, loaded=False, descriptive=True)
 
 
 # What the valuer used, for the disclosure note (IFRS 2.47). No figure is calculated from them.
@@ -34,6 +34,7 @@ VALUER_INPUTS = (
         "Model",
         "Such as Black-Scholes or Monte Carlo. This and the inputs are only for the disclosure note.",
         loaded=False,
+        descriptive=True,
     ),
     _input("spot", Kind.AMOUNT, "Share price"),
     _input("volatility", Kind.PROPORTION, "Volatility", most=3),

@@ -6,7 +6,8 @@ import pytest
 
 from esoapp.importing.base.options import ColumnOptions
 from esoapp.models import Dividend, Price
-from tests.importing.support import load, read, refusal, warnings
+from tests.importing import support
+from tests.importing.support import read, refusal, warnings
 
 pytestmark = pytest.mark.django_db
 
@@ -20,6 +21,11 @@ ADJUSTED = """
     2022-06-06,1,1,1,3.9,9,0,0
     2022-06-07,1,1,1,3.92,9,0.0825,0
 """
+
+
+def load(content, name="sheet.csv", **options):
+    """For a company that has asked for its price files' dividends."""
+    return support.load(content, name, answers={"dividends": "record"}, **options)
 
 
 def dividends():

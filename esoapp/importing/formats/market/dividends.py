@@ -5,9 +5,11 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from esoapp.importing.base.questions import Question
 from esoapp.importing.formats.market.prices import PriceReading
 from esoapp.importing.sheets.import_result import Reading
 from esoapp.messages import Message
+from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Rows
 from esoapp.register.store.records import current_facts
 from esoapp.register.tables.dividends import DIVIDENDS
@@ -36,7 +38,37 @@ def add_listed_dividends(reading: Reading) -> None:
             )
         elif sheet.dividends and (rows := list(_new_dividends(sheet, _known(reading)))):
             numbers, cells = zip(*rows, strict=True)
-            reading.batch.append(Rows.of(DIVIDENDS, cells, sheet.source, numbers))
+            if _are_wanted(sheet, reading):
+                reading.batch.append(Rows.of(DIVIDENDS, cells, sheet.source, numbers))
+
+
+def _are_wanted(sheet: PriceReading, reading: Reading) -> bool:
+    """A vendor adds the column unasked, so it moves no award's figures until the company takes up dividends."""
+    question = Question(
+        "dividends",
+        "",
+        "Should the dividends in price files be recorded?",
+        {"record": "Yes, record them", "ignore": "No, leave them out"},
+        "Awards with dividend equivalents earn them, and they count in total shareholder return.",
+        assumed="ignore",
+        lasting=("record",),
+    )
+    given = any(each.table == DIVIDENDS.name and each.numbers for each in reading.sheets)
+    if not reading.answers.has(question) and (given or is_shown([DIVIDENDS.name])):
+        return True
+    if not (answer := reading.answers.ask(question)):
+        message = Message("dividends_in_doubt", "has dividends; say whether they should be recorded")
+        sheet.error(message, question=question.name)
+    elif answer != "record":
+        sheet.warn(
+            Message(
+                "dividends_left_out",
+                "its dividends were left out, so no award earns them; to record them, give --answer dividends=record",
+                page="its dividends were left out, so no award earns them. To record them, answer the question "
+                "about dividends when you review the file",
+            )
+        )
+    return answer == "record"
 
 
 def _known(reading: Reading) -> _Known:
