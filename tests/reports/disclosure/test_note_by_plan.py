@@ -163,8 +163,8 @@ def test_a_valuers_inputs_reach_the_note_and_a_closed_one_only_when_asked():
     close(date(2022, 12, 31), author())
     assert "no model for grant S22" in warnings()
     columns = "date,grant,fair_value,model,spot,volatility,rate,dividend_yield,expected_term"
-    with pytest.raises(Refused, match="write 35%"):
-        enter(valuations=f"{columns}\n2022-01-01,S22,2,Black-Scholes,9,35,4%,2%,3.25")
+    slip = enter(valuations=f"{columns}\n2022-01-01,S22,2,Black-Scholes,9,35,4%,2%,3.25")
+    assert "write 35%" in str(slip.warnings[0])
     enter(valuations=f"{columns}\n2022-01-01,S22,2,Black-Scholes,9,35%,4%,2%,3.25")
     assert (2022, "SAYE", "option_grants", "volatility") not in note()
     assert "inputs to supplied fair values have changed" in warnings()
