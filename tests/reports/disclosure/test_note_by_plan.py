@@ -337,3 +337,16 @@ def test_cash_dividends_are_among_the_inputs():
     )
     value()
     assert "Expected cash dividends over the life £0.75" in printed()
+
+
+def test_a_rights_issue_and_two_conditions_are_told_in_prose():
+    enter(
+        splits="date,old_shares,new_shares,kind\n2022-05-01,10,11,rights_issue",
+        conditions="grant,kind,description,hurdle\nL22,market,Floor,5\nL22,market,Stretch,12",
+    )
+    said = printed()
+    assert "Awards then outstanding were adjusted for the rights issue on 1 May 2022." in said
+    assert "Awards granted in 2022 have a market condition: Floor." in said
+    assert "Awards granted in 2022 also have a market condition: Stretch." in said
+    assert "Earlier prices in the year are restated" in said
+    assert "No share awards were released in the year. The weighted" in printed(2023)

@@ -11,7 +11,7 @@ from esoapp.accounting.base.arrays import BLANK, Ints, Mask
 from esoapp.accounting.base.corrections import Correction
 from esoapp.accounting.base.days import NEVER, as_date
 from esoapp.accounting.disclosure.note_figures import days_remaining, exercise_prices, price_bands
-from esoapp.messages import Message
+from esoapp.messages import Message, uk_date
 from esoapp.reports.definitions.disclosure.before_grant import before_grant_words, being_earned
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, mean_price, rounded
 from esoapp.reports.definitions.disclosure.scope import NoteScope, rows_by_key, sum_of_products
@@ -126,6 +126,26 @@ def movement_tables(scope: NoteScope) -> Iterator[NoteEntry]:
             yield NoteEntry(
                 section, item, description.format(scope.noun), units, mean_price(abs(prices), abs(units))
             )
+    if plan:
+        yield from _capital_changes(scope, adjusted=bool(tables[0][1]["adjusted"].units.any()))
+
+
+def _capital_changes(scope: NoteScope, *, adjusted: bool) -> Iterator[NoteEntry]:
+    """The splits and rights issues behind a plan's adjustments, which also restate its prices at exercise."""
+    splits = scope.book.market.splits
+    rights = splits.says("kind", "rights_issue")
+    events = [
+        f"the {'rights issue' if rights[row] else 'share split or consolidation'} on {uk_date(as_date(day))}"
+        for row, day in enumerate(splits["date"].tolist())
+        if scope.first <= day <= scope.last
+    ]
+    if events and scope.existed.any():
+        text = (
+            f"Awards then outstanding were adjusted for {listed(events)}."
+            if adjusted
+            else f"The number of awards was not changed by {listed(events)}."
+        )
+        yield NoteEntry("capital_changes", "adjusted", "Changes in share capital", text=text)
 
 
 def _delivered(share: Mask) -> str:

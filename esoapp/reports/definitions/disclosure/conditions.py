@@ -104,6 +104,7 @@ class _Conditions:
     def entries(self) -> Iterator[NoteEntry]:
         scope, pairs, (names, plan) = self._scope, self._pairs, self._scope.plans
         kinds = np.array([list(_KINDS).index(each.kind) for each in self._terms], np.int64)
+        told: set[tuple[str, str]] = set()
         for part in rows_by_key(plan[pairs.row] * len(_KINDS) + kinds[pairs.terms]):
             name, kind = names[plan[pairs.row[part[0]]]], self._terms[pairs.terms[part[0]]].kind
             for number, (chosen, words) in enumerate(self._summary(name, kind, part), 1):
@@ -111,10 +112,12 @@ class _Conditions:
                 when = _when(self._granted[rows], scope.last)
                 # Under a plan's own heading it is prose, and elsewhere a cell of a table.
                 said = (
-                    f"Awards {when} have a {_KINDS[kind].lower()}."
+                    f"Awards {when} {'also ' * ((name, when) in told)}have a {_KINDS[kind].lower()}"
+                    + (":" if words else ".")
                     if scope.plan
                     else f"{_KINDS[kind]}, on awards {when}."
                 )
+                told.add((name, when))
                 text = f"{said} {words}".rstrip()
                 yield NoteEntry(
                     "conditions", f"{name} {kind} {number}", name, int(self._units[rows].sum()), text=text

@@ -88,6 +88,8 @@ def _plan_movements(note: NoteFigures) -> Iterator[Block]:
     for section, what in kinds.items():
         words = f"Movements in the {what} during the {note.noun} were:"
         yield table(note, section, _columns(note, section), words=words, label=f"{note.plan}: {what}")
+    if changed := note.years[0].find("capital_changes", "adjusted"):
+        yield Block(words=changed.text or "")
 
 
 def prices_at_exercise(note: NoteFigures) -> Iterator[Block]:
@@ -95,9 +97,14 @@ def prices_at_exercise(note: NoteFigures) -> Iterator[Block]:
     said = [
         f"The weighted average share price on the dates when {what} was "
         f"{note.compared('price_at_exercise', item, 'price')}."
+        if note.years[0].find("price_at_exercise", item)
+        else f"No {what} in the {note.noun}. The weighted average share price when {what} in the previous "
+        f"{note.noun} was {note.said(note.years[-1], 'price_at_exercise', item, 'price')}."
         for item, what in (("options", "options were exercised"), ("shares", "share awards were released"))
         if any(year.find("price_at_exercise", item) for year in note.years)
     ]
+    if note.years[0].of("price_at_exercise") and note.years[0].of("capital_changes"):
+        said.append(f"Earlier prices in the {note.noun} are restated for the change in share capital.")
     if said:
         yield Block(words=" ".join(said))
 
