@@ -37,6 +37,9 @@ class AttachFiles(Command[list[Attachment]]):
     change_id: int | None = None
     # A day in the close's period.
     close_date: date | None = None
+    # Where the files are of a reconciliation: its title, and the number of differences. The first is its result.
+    reconciliation: str = ""
+    differences: int | None = None
 
     def apply(self, author: Author) -> list[Attachment]:
         if problems := list(file_errors([(name, len(data)) for name, data in self.files])):
@@ -50,6 +53,7 @@ class AttachFiles(Command[list[Attachment]]):
         subject = subject_text(self.grant, self.change_id, self.close_date)
         change, made = begin_change(author, ATTACH, f"Attached {names} to {subject}."), []
         for digest, (name, data) in new.items():
+            is_result = digest == next(iter(files))
             attachment = Attachment.objects.create(
                 recorded=change,
                 grant=Grant.objects.get(reference=self.grant) if self.grant else None,
@@ -59,6 +63,8 @@ class AttachFiles(Command[list[Attachment]]):
                 description=self.description,
                 size=len(data),
                 sha256=digest,
+                reconciliation=self.reconciliation if is_result else "",
+                differences=self.differences if is_result else None,
             )
             AttachmentContent.objects.create(attachment=attachment, data=data)
             made.append(attachment)

@@ -18,6 +18,9 @@ class Attachment(Fact):
     description = models.TextField(default="")
     size = models.BigIntegerField()
     sha256 = models.CharField(max_length=64)
+    # For the result of a reconciliation: its title, which says what was compared on which day, and what it found.
+    reconciliation = models.TextField(default="")
+    differences = models.IntegerField(null=True)
 
 
 class AttachmentContent(models.Model):

@@ -13,4 +13,10 @@ def keeping_command(found: Reconciliation, data: bytes) -> AttachFiles:
     name = f"reconciliation-{found.kind.value.replace('_', '-')}-{found.request.day}.txt"
     files = [(name, text), *([(found.source, data)] if len(data) <= MAX_BYTES else [])]
     description = f"{found.title}, reconciled at change {found.as_of}. {found.verdict}"
-    return AttachFiles(files, description, close_date=found.request.day)
+    return AttachFiles(
+        files,
+        description,
+        close_date=found.request.day,
+        reconciliation=found.title,
+        differences=len(found.comparison.differences),
+    )

@@ -11,9 +11,11 @@ from django.db.models import F
 
 from esoapp.cli import run
 from esoapp.closing.closes import ReopenBooks, close
+from esoapp.closing.review import review
 from esoapp.evidence.attachments import content_of
 from esoapp.models import Attachment, ReconciliationUpload
 from esoapp.problems import Refused
+from esoapp.reconciliation.keeping import keeping_command
 from esoapp.reconciliation.result import FileKind, ReconciliationRequest
 from esoapp.reconciliation.run import reconcile_file
 from esoapp.register.commands.corrections import Rename
@@ -251,3 +253,23 @@ def test_the_command_keeps_a_result_that_differs_and_fails(tmp_path, capfd):
         ("0042", "-200")
     ]
     assert Attachment.objects.filter(close_date=DAY).count() == 2
+
+
+def test_a_close_warns_of_its_own_periods_latest_kept_result_while_that_differs():
+    def keep(rows):
+        data = f"holder,outstanding\n{rows}\n".encode()
+        execute(keeping_command(reconcile_file("b.csv", data, ReconciliationRequest(DAY)), data), author())
+
+    def warned(day=DAY):
+        found = review(day, latest_change(), day).warnings
+        return [
+            each.params["count"] for each in found if getattr(each, "code", "") == "reconciliation_differs"
+        ]
+
+    keep("E1,1000\nE2,900")
+    assert (warned(), warned(DAY - timedelta(days=1))) == ([2], [])
+    keep("E1,1000\nE2,1000\n0042,200")
+    assert warned() == []
+    keep("E1,1000\nE2,1000")
+    assert "has 1 difference." in str(close(DAY, author()).accepted_warnings)
+    assert warned(date(2023, 12, 31)) == []

@@ -7,14 +7,16 @@ from django.db import connections
 from django.utils import timezone
 
 from esoapp.approval.decisions import approve
-from esoapp.models import ApiWrite, ChangeRequest
+from esoapp.models import ApiWrite, Change, ChangeRequest
 from esoapp.register.store.changes import Author, latest_change
+from esoapp.register.summaries.changes import summary_of
 from tests.access_fixtures import make_account
 from tests.support import enter
 from tests.web.api.support import Program, refusal
 
 LEAVER = {"date": "2022-06-30", "holder": "E2"}
 ESTIMATE = {"date": "2022-06-30", "grant": "G1", "expected_to_vest": "50%"}
+YIELD = {"date": "2022-06-30", "years": "5", "rate": "4%"}
 IN_PENCE = {"date": "2023-01-02", "close": "1000"}
 
 
@@ -218,3 +220,23 @@ def test_a_period_is_closed_only_as_it_was_reviewed_and_is_reopened(program):
     )
     assert refusal(approver.send("closes/2022-12-31/reopen", {"reason": ""}))[2][0][0] == "reason_required"
     assert approver.send("closes/2022-12-31/reopen", {"reason": "Why"}).json()["closed_until"] == "2021-12-31"
+
+
+@pytest.mark.parametrize(("table", "row"), [("leavers", LEAVER), ("yield_curves", YIELD)])
+def test_a_dry_run_has_the_summary_that_the_audit_trail_will_give(program, table, row):
+    tried = program.add(table, row, dry_run=True).json()["summary"]
+    change = program.add(table, row).json()["change"]
+    assert tried.endswith(f"would be: {summary_of(Change.objects.get(pk=change))}.")
+    assert "Recorded 1" not in tried
+    assert program.add(table, row, dry_run=True).json()["summary"].endswith("Nothing would change.")
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_a_holder_who_has_lost_leading_zeros_is_refused_with_a_suggestion(program, dry_run):
+    enter(awards="grant,holder,grant_date,vest_date,quantity,fair_value\nG9,0021,2022-01-01,2024-12-31,10,1")
+    response = program.add("leavers", LEAVER | {"holder": "21"}, LEAVER | {"holder": "22"}, dry_run=dry_run)
+    assert refusal(response)[2] == [("unknown_holder", 1, "holder"), ("unknown_holder", 2, "holder")]
+    assert [each["message"] for each in response.json()["problems"]] == [
+        "holds no award, but 0021 does",
+        "holds no award in the register",
+    ]

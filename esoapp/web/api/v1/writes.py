@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from hashlib import sha256
 from http import HTTPStatus
@@ -13,8 +14,11 @@ from django.http import JsonResponse
 from django.utils import timezone
 
 from esoapp.approval.queueing import execute_or_queue
+from esoapp.importing.base.questions import Answers
+from esoapp.importing.formats.holders.directory import HolderDirectory
 from esoapp.messages import Message, page_text
-from esoapp.models import ApiWrite
+from esoapp.models import ApiWrite, Change
+from esoapp.naming import abbreviated_list
 from esoapp.problems import Problem, Refused
 from esoapp.register.commands.controls import Controls
 from esoapp.register.commands.execution import Command, previewing
@@ -22,6 +26,7 @@ from esoapp.register.schema.definitions import Row
 from esoapp.register.store.changes import Author, AuthorKind, writing
 from esoapp.register.store.entity_limit import is_limited
 from esoapp.register.store.receipt import Receipt
+from esoapp.register.summaries.changes import summary_of
 from esoapp.reports.preview.effect import Effect, effect_of
 from esoapp.reports.preview.stale_values import made_stale_by
 from esoapp.web.api.errors import ApiError, invalid_input, problems_json
@@ -97,7 +102,8 @@ def change_book(
             [Problem(Message("reason_required", "is required, for the audit trail"), column="reason")]
         )
     if query.dry_run:
-        return JsonResponse(_tried(command, author_of(request, body.reason), touched))
+        with _suggesting_holders():
+            return JsonResponse(_tried(command, author_of(request, body.reason), touched))
 
     def write() -> Answer:
         receipt = execute_or_queue(command, author_of(request, body.reason, body.confirm))
@@ -105,22 +111,53 @@ def change_book(
         answer = _answer(replace(receipt, notes=[*receipt.notes, *stale]))
         return HTTPStatus.ACCEPTED if receipt.request else HTTPStatus.OK, answer
 
-    return once(request, write)
+    with _suggesting_holders():
+        return once(request, write)
+
+
+@contextmanager
+def _suggesting_holders() -> Iterator[None]:
+    """Adds 0021 to a refusal of holder 21, but not for a limited user, since 0021 may work for another entity."""
+    try:
+        yield
+    except Refused as refusal:
+        if is_limited() or all(each.code != "unknown_holder" for each in refusal.problems):
+            raise
+        holders = HolderDirectory(Answers({}))
+        raise Refused([_with_suggestion(each, holders) for each in refusal.problems]) from None
+
+
+def _with_suggestion(problem: Problem, holders: HolderDirectory) -> Problem:
+    if problem.code != "unknown_holder" or not (twins := holders.alike(problem.value)):
+        return problem
+    message = Message("unknown_holder", "holds no award, but {twins} does", twins=abbreviated_list(twins))
+    return replace(problem, message=message)
 
 
 def _tried(command: Command[Receipt], author: Author, touched: Sequence[Row] | None) -> dict[str, Any]:
+    summaries: list[str] = []
+
+    def summarise(made: Receipt) -> None:
+        """The audit trail's words come from the change's records, which last only as long as the dry run."""
+        if made.change:
+            summaries.append(summary_of(Change.objects.get(pk=made.change)))
+
     if touched is None:
         with previewing(command, author) as receipt:
+            summarise(receipt)
             answer = _answer(receipt)
     else:
-        effect = effect_of(command, author, touched, timezone.localdate())
+        effect = effect_of(command, author, touched, timezone.localdate(), summarise)
         receipt = effect.receipt
         notices = [" ".join([notice.text, *notice.lines]) for notice in value_notices(effect)]
         answer = _answer(replace(receipt, notes=[*receipt.notes, *notices, *map(str, effect.missing)]))
         answer["effect"] = _effect_json(effect)
     if receipt.changed and Controls.in_force().approval:
         answer["outcome"] = "waiting_for_approval"
-    summary = f"This was a dry run, so nothing was saved. The change would be: {answer['summary']}"
+    would = (
+        f"The change would be: {summaries[0].removesuffix('.')}." if summaries else "Nothing would change."
+    )
+    summary = f"This was a dry run, so nothing was saved. {would}"
     return answer | {"dry_run": True, "change": None, "summary": summary}
 
 
