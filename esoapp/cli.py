@@ -30,6 +30,8 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "esoapp.settings"
     # Or Python would search every module for garbage on its way out.
     atexit.register(gc.freeze)
+    # At the usual 700 new objects, it would keep searching those that have only just been imported or read.
+    gc.set_threshold(20_000)
     from esoapp.database.context import book_required
 
     with book_required():
