@@ -11,6 +11,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
+from esoapp.database.additions import group_additions
 from esoapp.database.context import book_atomic, book_connection
 
 
@@ -67,5 +68,5 @@ def rebuild_at(migrations: Iterable[tuple[str, str]]) -> Apps:
         for names in [", ".join(tables)] if connection.vendor == "postgresql" else tables:
             cursor.execute(f"DROP TABLE {names}")
     MigrationRecorder(connection).flush()
-    executor = MigrationExecutor(connection)
+    executor = MigrationExecutor(connection, group_additions)
     return executor.migrate(sorted(migrations)).apps

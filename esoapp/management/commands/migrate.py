@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management.commands.migrate import Command as DjangoMigrate
 
+from esoapp.database.additions import group_additions
 from esoapp.database.context import FIRST_BOOK, book_connection, current_book, use_book
 from esoapp.database.creation import create_tables
 from esoapp.database.recovery import record_finished_migrations
@@ -22,6 +23,8 @@ class Command(DjangoMigrate):
         if options["plan"] or options["check_unapplied"]:
             super().handle(*args, **options)
             return
+        # That flag looks among the operations for the tables that they would make.
+        self._may_group = not options["fake_initial"]
         wholly = not (options["app_label"] or options["fake"])
         with use_book(options["database"]), schema_transaction():
             if wholly and not book_connection().introspection.table_names():
@@ -38,4 +41,6 @@ class Command(DjangoMigrate):
     def migration_progress_callback(self, action: str, migration: Any = None, fake: bool = False) -> None:
         if action in ("apply_start", "unapply_start"):
             run_deferred_checks()
+        if self._may_group:
+            group_additions(action, migration)
         super().migration_progress_callback(action, migration, fake)
