@@ -192,7 +192,7 @@ def test_every_column_of_every_table_is_read_as_it_was_written(name):
         Kind.FLAG: True,
         Kind.DATE: date(2021, 4, 3),
         Kind.AMOUNT: Decimal("1.125"),
-        Kind.PROPORTION: Fraction(2, 3),
+        Kind.PROPORTION: Fraction(1, 3),
         Kind.NUMBER: Fraction(9, 8),
     }
 
