@@ -3,9 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, replace
 from hashlib import sha256
+from typing import Any
 
 from django.db.models import QuerySet
 
+from esoapp.database.prepared import prepared
 from esoapp.importing.base.options import (
     ColumnOptions,
     Options,
@@ -28,10 +30,17 @@ _MIN_SHARED, _MIN_SHARE = 5, 0.7
 
 def saved_mapping(sheet: Sheet) -> SheetOptions | None:
     """The choices saved for an earlier sheet with the same headings, or for a register with nearly the same."""
+    if not _any_mapping():
+        return None
     rows = top_rows(sheet).values()
     known = ImportMapping.objects.filter(table__in=TABLES)
     found = known.filter(signature__in=list(map(_signature, rows))).first() or _nearest(rows, known)
     return SheetOptions(found.table, columns_from_json(found.columns)) if found else None
+
+
+@prepared
+def _any_mapping() -> QuerySet[Any, Any]:
+    return ImportMapping.objects.values_list("pk")[:1]
 
 
 def _nearest(rows: Collection[Sequence[str]], known: QuerySet[ImportMapping]) -> ImportMapping | None:

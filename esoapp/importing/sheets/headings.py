@@ -125,10 +125,15 @@ def columns_by_heading(columns: Sequence[Column], table: str) -> dict[str, list[
     claims: dict[str, list[tuple[int, str]]] = {}
     for column in columns:
         others = f"{TABLE_HEADINGS.get(table, {}).get(column.name, '')},{HEADINGS.get(column.name, '')}"
-        names = [column.name, column.label, *others.split(",")]
-        for rank, key in enumerate(dict.fromkeys(filter(None, map(word_key, names)))):
+        for rank, key in enumerate(_heading_keys(column.name, column.label, others)):
             claims.setdefault(key, []).append((rank, column.name))
     return claims
+
+
+@lru_cache(maxsize=2000)
+def _heading_keys(name: str, label: str, others: str) -> tuple[str, ...]:
+    """Every sheet is tried against every table."""
+    return tuple(dict.fromkeys(filter(None, map(word_key, [name, label, *others.split(",")]))))
 
 
 def _matched(

@@ -1,11 +1,13 @@
 """Whether the book still makes sense after a change, with each error traced to the row that caused it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from esoapp.accounting.checks import RecordError, entry_errors, record_errors, record_warnings
+from esoapp.database.prepared import prepared
 from esoapp.messages import Message
 from esoapp.models import Change
 from esoapp.problems import Problem
@@ -21,6 +23,7 @@ from esoapp.register.checks.scheme_limits import scheme_limit_warnings
 from esoapp.register.checks.share_sources import share_source_warnings
 from esoapp.register.incoming.rows import IncomingRows
 from esoapp.register.loading import load_book
+from esoapp.register.schema.definitions import Table
 from esoapp.register.schema.effects import Checks
 from esoapp.register.store.records import all_records, current_facts, touched_by
 from esoapp.register.tables import FACT_TABLES
@@ -87,21 +90,47 @@ def _touched_grants(change: Change) -> set[str] | None:
     for table in touched_by(
         change, [each for each in FACT_TABLES.values() if each.effects.checks is not Checks.NONE]
     ):
-        facts = all_records(table).filter(Q(recorded=change) | Q(withdrawn=change))
+        of_grants, of_holders, of_neither = _reach_queries(table)
         if "grant" in table.by_name:
-            grants.update(facts.exclude(grant=None).values_list("grant__reference", flat=True).distinct())
-            facts = facts.filter(grant=None)
+            grants.update(reference for (reference,) in of_grants(change.pk))
         if "holder" in table.by_name:
-            lines = current_facts(LINES).filter(holder__in=facts.values("holder"))
-            grants.update(lines.values_list("grant__reference", flat=True).distinct())
-            facts = facts.filter(holder=None)
-        if facts.exists():
+            grants.update(reference for (reference,) in of_holders(change.pk))
+        if of_neither(change.pk):
             return None
     return grants
 
 
+@cache
+def _reach_queries(table: Table) -> tuple[Callable[[int], list[tuple[Any, ...]]], ...]:
+    """Queries of a change's records: the grants that they name, their holders' grants, and one that names neither."""
+
+    def touched(change: int, *blank: str) -> QuerySet[Any]:
+        facts = all_records(table).filter(Q(recorded=change) | Q(withdrawn=change))
+        return facts.filter(**{name: None for name in blank if name in table.by_name})
+
+    @prepared
+    def of_grants(change: int) -> QuerySet[Any, Any]:
+        return touched(change).exclude(grant=None).values_list("grant__reference").distinct()
+
+    @prepared
+    def of_holders(change: int) -> QuerySet[Any, Any]:
+        lines = current_facts(LINES).filter(holder__in=touched(change, "grant").values("holder"))
+        return lines.values_list("grant__reference").distinct()
+
+    @prepared
+    def of_neither(change: int) -> QuerySet[Any, Any]:
+        return touched(change, "grant", "holder").values_list("id")[:1]
+
+    return of_grants, of_holders, of_neither
+
+
+@prepared
+def _leavers_holding_nothing(change: int) -> QuerySet[Any, Any]:
+    return holding_nothing(LEAVERS, change).values_list("date", "holder__reference")
+
+
 def _stranded_leavers(change: Change) -> Iterator[Problem]:
-    for day, holder in holding_nothing(LEAVERS, change).values_list("date", "holder__reference"):
+    for day, holder in _leavers_holding_nothing(change.pk):
         yield Problem(
             Message(
                 "leaver_without_award",

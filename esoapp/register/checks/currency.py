@@ -1,9 +1,11 @@
 """The book's currency, which a close fixes: amounts are never translated, so another would only relabel them."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
+from esoapp.database.prepared import prepared
 from esoapp.messages import Message
 from esoapp.models import Change, Close, Line, Setting
 from esoapp.problems import Problem
@@ -49,8 +51,15 @@ def currency_warnings(change: Change) -> Iterator[Problem]:
         )
 
 
+@prepared
+def _currency_records(change: int) -> QuerySet[Any, Any]:
+    return Setting.objects.filter(Q(recorded=change) | Q(withdrawn=change), setting="currency").values_list(
+        "id"
+    )
+
+
 def _old_and_new(change: Change) -> tuple[str, str] | None:
-    if not Setting.objects.filter(Q(recorded=change) | Q(withdrawn=change), setting="currency").exists():
+    if not _currency_records(change.pk):
         return None
     old, new = company(change.pk - 1).currency, company(change.pk).currency
     return None if old == new else (old, new)

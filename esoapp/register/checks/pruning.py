@@ -32,7 +32,7 @@ def orphaned_records(change: Change) -> Iterator[tuple[Table, QuerySet[Any]]]:
     yield HOLDERS, holding_nothing(HOLDERS, change)
 
 
-def holding_nothing(table: Table, change: Change) -> QuerySet[Any]:
+def holding_nothing(table: Table, change: Change | int) -> QuerySet[Any]:
     """A table's records about holders whose last line the change deleted."""
     gone = all_records(LINES).filter(withdrawn=change)
     held = current_facts(LINES).filter(holder=OuterRef("holder"))

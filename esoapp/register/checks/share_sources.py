@@ -18,13 +18,15 @@ from esoapp.register.store.closes import latest_close
 
 def share_source_warnings(change: Change, book: Book) -> Iterator[Problem]:
     """The company's setting and a plan's have no date, so someone who means "from now on" would restate the past."""
+    if not book.register.whole:
+        return
     touched = Q(recorded=change) | Q(withdrawn=change)
     statements = (
         Setting.objects.filter(setting="satisfied_from"),
         Plan.objects.exclude(satisfied_from=None),
         ShareSource.objects.all(),
     )
-    if not book.register.whole or not any(each.filter(touched).exists() for each in statements):
+    if not any(each.filter(touched).exists() for each in statements):
         return
     close = latest_close()
     opened = OpeningBalance.objects.known_at(change.pk - 1).values_list("date", flat=True).first()

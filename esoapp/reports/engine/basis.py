@@ -5,9 +5,12 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
+from django.db.models import QuerySet
+
 from esoapp.accounting.base.citations import cited
 from esoapp.accounting.base.policies import AccountingBasis
 from esoapp.closing.closed_periods import ClosedPeriod, closed_periods
+from esoapp.database.prepared import prepared
 from esoapp.messages import uk_date
 from esoapp.models import Setting
 from esoapp.register.tables.company import BASIS as BASIS_SETTING
@@ -18,7 +21,12 @@ BASIS = replace(BASIS_SETTING, help="Blank means the company's own.", default=No
 
 def has_used_frs_102() -> bool:
     """Whether the company's basis has ever been FRS 102."""
-    return Setting.objects.filter(setting=BASIS.name, value=AccountingBasis.FRS102).exists()
+    return bool(_frs_102_records())
+
+
+@prepared
+def _frs_102_records() -> QuerySet[Any, Any]:
+    return Setting.objects.filter(setting=BASIS.name, value=AccountingBasis.FRS102).values_list("id")
 
 
 def _own_bases(periods: list[ClosedPeriod]) -> list[AccountingBasis]:
