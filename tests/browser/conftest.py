@@ -93,7 +93,7 @@ def demo(tmp_path_factory):
 
 
 # Playwright runs an event loop while it is open, and Django refuses to use its database inside one.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
     executable = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     expect.set_options(timeout=20_000)
