@@ -16,6 +16,7 @@ from esoapp.problems import Refused
 from esoapp.register.loading import load_book
 from tests.accounting.examples import enter_award, enter_rows, leaves, on, yearly
 from tests.support import author, report_rows
+from tests.valuation.books import HOLD, valued
 
 pytestmark = pytest.mark.django_db
 
@@ -224,3 +225,26 @@ def test_a_plain_calculation_agrees(seed):
         position = positions(book, day)
         found = zip(position.cumulative.tolist(), position.units.exercised.tolist(), strict=True)
         assert list(found) == [slowly(award, estimates, exit, day) for award in awards], day
+
+
+def test_the_estimate_review_follows_the_expected_exit():
+    enter_award(
+        conditions=ON_EXIT,
+        estimates={"date": "2022-12-31", "exit_date": "2024-12-31"},
+        exits=sale("2024-06-30"),
+    )
+    dates = [
+        [row[f"{name}_date"] for name in ("previous", "current", "actual")]
+        for year in (2022, 2024)
+        for row in report_rows("estimate_review", f"{year}-01-01", f"{year}-12-31")
+        if row["estimate"] == "Vest date"
+    ]
+    assert dates == [["2023-12-31", "2024-12-31", ""], ["2024-12-31", "", "2024-06-30"]]
+
+
+@pytest.mark.parametrize(("estimated", "warned_of"), [("2020-12-31", True), ("2021-06-30", False)])
+def test_a_calculated_value_warns_of_an_exit_date_that_was_expected_at_grant(estimated, warned_of):
+    estimates = f"date,exit_date\n{estimated},2026-06-30"
+    working = valued({}, HOLD, {"kind": "exit_to_exercise"}, estimates=estimates).working
+    assert any("does not follow the expected exit date" in note for note in working["notes"])
+    assert any("An exit is expected on 2026-06-30" in each for each in working["warnings"]) == warned_of

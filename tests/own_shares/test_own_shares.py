@@ -226,3 +226,18 @@ def test_the_form_is_out_of_sight_until_used_then_previews_the_entry_and_queries
     (warning,) = enter(own_shares="date,quantity,amount\n2021-03-01,2000,3").warnings
     assert warning.code == "total_far_from_price"
     assert "satisfied_from" in preparer.get("/book/exercises/new/").text
+
+
+def test_saving_an_exercise_or_a_release_that_the_trust_cannot_cover_warns():
+    def missing(**tables):
+        return [
+            w.message.params["missing"] for w in enter(**tables).warnings if w.code == "too_few_own_shares"
+        ]
+
+    book(exercises="", own_shares="date,quantity,amount\n2021-03-01,600,1800")
+    exercise = "date,grant,holder,quantity\n"
+    assert missing(exercises=exercise + "2022-07-01,OPT,E1,100") == []
+    # The release of 500 in June 2023 took the last of the 600.
+    assert missing(exercises=exercise + "2023-07-01,OPT,E1,30") == [30]
+    assert missing(exercises=exercise + "2022-08-01,OPT,E1,200") == [230]
+    assert missing(releases="grant,withheld\nPSP,10%") == [150]

@@ -106,3 +106,28 @@ def test_a_withdrawal_s_preview_gives_its_nic(preparer):
         "preview": "",
     }
     assert send(preparer, link("new_event", "sip-withdrawal", grant="G1"), **answers).context["nic"] == 12420
+
+
+@pytest.mark.parametrize(("ratio", "matched"), [("1:2", "5"), ("2 for 1", "20"), ("1 For every 3", "3")])
+def test_a_matching_ratio_gives_the_matching_shares_first(preparer, ratio, matched):
+    preview = purchases(preparer, ratio=ratio, purchases="01/01/2021\tE1\t10\t10", preview="")
+    assert texts(preview.context["grants_made"])[0] == ["SIP matching 2021-01-01", "1", matched]
+
+
+def test_an_unclear_matching_ratio_is_refused_with_an_example(preparer):
+    for ratio in ("1:0", "buy 1 get 2"):
+        assert "such as 1 for 2" in str(errors(purchases(preparer, ratio=ratio, purchases=YEAR))["ratio"])
+
+
+@pytest.mark.django_db
+def test_a_rights_issue_warns_of_unvested_sip_shares_whichever_is_entered_first():
+    sip = "grant,holder,grant_date,vest_date,quantity,sip_shares,tax_market_value,fair_value\n"
+    rights = "date,old_shares,new_shares,kind\n"
+    enter(awards=sip + "F,E1,2021-01-01,2023-12-31,105,free,9,9", prices="date,close\n2021-01-01,9")
+    figures = yearly("expense", "expense"), yearly("tax", "deferred_tax_asset")
+    assert not enter(splits=rights + "2024-06-01,10,11,rights_issue").warnings
+    (warning,) = enter(splits=rights + "2022-06-01,10,11,rights_issue").warnings
+    assert (warning.code, warning.message.params["grant"]) == ("rights_issue_restates_held_shares", "F")
+    assert (yearly("expense", "expense"), yearly("tax", "deferred_tax_asset")) == figures
+    (warning,) = enter(awards=sip + "M,E1,2021-02-01,2024-01-31,50,matching,9,9").warnings
+    assert warning.code == "held_shares_before_rights_issue"

@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 import pricing
+from esoapp.reports.pages.memos.layout import memo_context
 from esoapp.reports.pages.memos.wording import explanation, readable
 from esoapp.valuation.memos.memo import memo
 from tests.support import enter
@@ -46,6 +47,8 @@ def test_a_peer_of_two_conditions_is_one_company():
     again = AHEAD | {"description": "Again", "peers": "IDX"}
     found = valued(SHARE, INDEX, conditions=table(AHEAD | {"peers": "IDX"}, again))
     assert near(found, 10 * exp(-0.03) * normal(sqrt(0.104 * 3) / 2))
+    terms = memo_context(memo(found.pk))["terms"]
+    assert [each.value for each in terms if each.name.startswith("peers")] == ["IDX", "As for condition 1"]
 
 
 def test_one_assumed_return_does_not_serve_two_periods():

@@ -55,6 +55,7 @@ _DOUBTFUL = (
     replacements.partial_replacements,
     awards.award_warnings,
     all_employee.savings_warnings,
+    all_employee.rights_issue_warnings,
     estimates.estimate_warnings,
     estimates.outcome_warnings,
     events.leaver_warnings,

@@ -9,7 +9,7 @@ from esoapp.accounting.awards.state import AwardState
 from esoapp.accounting.awards.units import Units
 from esoapp.accounting.base.arrays import Ints, Mask, run_starts, running, sums
 from esoapp.accounting.base.column_table import ColumnTable
-from esoapp.accounting.base.days import months_later
+from esoapp.accounting.base.days import as_date, months_later
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.checks.errors import RecordError, errors, of_grant, row_mask, scope
 from esoapp.accounting.tax.statutory.uk import SAYE_CONTRACT_MONTHS, SIP_TAX_FREE_MONTHS
@@ -164,3 +164,34 @@ def savings_warnings(book: Book) -> Iterator[RecordError]:
         "That is right only if a bonus adds to them",
     )
     yield from errors(book, stored, np.isin(stored["id"], lines.id[differs]), "quantity", message)
+
+
+def rights_issue_warnings(book: Book) -> Iterator[RecordError]:
+    """Warnings that a rights issue restates SIP and section 431 shares, which are held and so keep their number."""
+    splits, lines = book.register["splits"], book.lines
+    effect = (
+        "Those shares are already held, so their number should not change, but reports of numbers and dilution will "
+        "show it increased. Their expense is not affected. Correct the numbers in your accounts by hand"
+    )
+    for row in np.flatnonzero(splits.says("kind", "rights_issue")):
+        day = int(splits["date"][row])
+        at = np.flatnonzero(lines.relieved_at_award & (lines.grant_date < day))
+        if not len(at) or not len(at := at[Units(AwardState(book, at, day - 1)).outstanding > 0]):
+            continue
+        message = Message(
+            "rights_issue_restates_held_shares",
+            "the rights issue on {day} also adjusts unvested SIP or section 431 shares, as in grant {grant}. {effect}",
+            day=as_date(day),
+            grant=book.register.grants[lines.grant[at[0]]],
+            effect=effect,
+        )
+        yield RecordError(splits.name, int(splits["id"][row]), "date", message)
+        message = Message(
+            "held_shares_before_rights_issue",
+            "{scope} is of SIP or section 431 shares, and the rights issue on {day} will adjust it. {effect}",
+            day=as_date(day),
+            effect=effect,
+        )
+        yield from errors(
+            book, lines.terms, row_mask(lines.terms, lines.terms_row[at]), "grant_date", message
+        )

@@ -48,7 +48,11 @@ class Experience:
         yield "performance", Weighted(performance, self._kept * undecided)
         # A date is an estimate only on the lines that someone has estimated it for.
         dated = self._book.estimates["vest_date"].latest(state.lines, NEVER - 1) != BLANK
-        awaited = self._live & self._tested & dated & (state.vesting_day > state.day) & ~state.early
+        dated &= self._tested
+        if self._book.exits.in_use:
+            # The day of an exit is an estimate from the start, for as long as one is probable.
+            dated = np.where(state.of(self._book.exits.to_vest), ~state.exit_is_improbable, dated)
+        awaited = self._live & dated & (state.vesting_day > state.day) & ~state.early
         yield "vest_date", Weighted(state.vest, self._kept * awaited)
 
     def outcomes(self) -> Iterator[tuple[str, Weighted]]:

@@ -20,7 +20,7 @@ from esoapp.register.checks.opening_balances import (
 )
 from esoapp.register.checks.pruning import holding_nothing
 from esoapp.register.checks.scheme_limits import scheme_limit_warnings
-from esoapp.register.checks.share_sources import share_source_warnings
+from esoapp.register.checks.share_sources import share_source_warnings, uncovered_delivery_warnings
 from esoapp.register.incoming.rows import IncomingRows
 from esoapp.register.loading import load_book
 from esoapp.register.schema.definitions import Table
@@ -80,6 +80,7 @@ def book_errors(
         return errors, []
     warnings = [*placed(record_warnings(book), earlier_too=False), *currency_warnings(change)]
     warnings += share_source_warnings(change, book)
+    warnings += uncovered_delivery_warnings(change, book)
     warnings += scheme_limit_warnings(change)
     return [], [*warnings, *(uncovered_award_warnings(book) if taking_over else ())]
 

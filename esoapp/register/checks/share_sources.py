@@ -1,19 +1,25 @@
-"""The warning that a change of policy reaches back to shares that were delivered in closed periods."""
+"""Warnings about where delivered shares come from: a policy that reaches back, and a holding that falls short."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from django.db.models import Q
+from django.db.models import Max, Min, Q
+from django.utils import timezone
 
-from esoapp.accounting.awards.share_sources import SOURCE_CODES
+from esoapp.accounting.awards.share_sources import SOURCE_CODES, settlement_sources
 from esoapp.accounting.base.arrays import sums
+from esoapp.accounting.base.days import NEVER, as_date
+from esoapp.accounting.base.policies import SatisfiedFrom
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.ledger.reserves import deliveries
+from esoapp.accounting.own_shares.pools import HOLDERS_OF_OWN_SHARES, pools
 from esoapp.messages import Message
 from esoapp.models import Change, OpeningBalance, Plan, Setting, ShareSource
 from esoapp.problems import Problem
 from esoapp.register.loading import load_book
 from esoapp.register.store.closes import latest_close
+from esoapp.register.store.records import all_records
+from esoapp.register.tables import FACT_TABLES
 
 
 def share_source_warnings(change: Change, book: Book) -> Iterator[Problem]:
@@ -48,3 +54,41 @@ def share_source_warnings(change: Change, book: Book) -> Iterator[Problem]:
                 closed=closed,
             )
         )
+
+
+def uncovered_delivery_warnings(change: Change, book: Book) -> Iterator[Problem]:
+    """A warning for each holding that cannot cover a change's exercises or releases, or the deliveries after them.
+
+    Releases that are still to come are left out, since the shares for them can yet be bought.
+    """
+    exercises, releases = (
+        all_records(FACT_TABLES[name]).filter(recorded=change) for name in ("exercises", "releases")
+    )
+    days = exercises.aggregate(first=Min("date"), last=Max("date"))
+    released = set(releases.values_list("grant__reference", flat=True).distinct())
+    if not days["first"] and not released:
+        return
+    sources = settlement_sources(book, np.arange(len(book.settlements)))
+    if not np.isin(sources, [SOURCE_CODES[each] for each in HOLDERS_OF_OWN_SHARES]).any():
+        return
+    today = timezone.localdate()
+    first = days["first"].toordinal() if days["first"] else NEVER
+    for pool in pools(book if book.register.whole else load_book()):
+        short = [
+            each
+            for each in pool.until(max(days["last"] or today, today).toordinal())
+            if each.uncovered and (each.transaction.day >= first or each.transaction.grant in released)
+        ]
+        if short:
+            yield Problem(
+                Message(
+                    "too_few_own_shares",
+                    "With this, {held_by} is {missing:,} short of the shares that leave it, starting on {day}. You "
+                    "cannot close that period until you record the shares that it acquired by then, or say where "
+                    "else they came from.",
+                    fix="own_shares",
+                    held_by="the trust" if pool.held_by is SatisfiedFrom.TRUST else "treasury",
+                    missing=sum(each.uncovered for each in short),
+                    day=as_date(short[0].transaction.day),
+                )
+            )

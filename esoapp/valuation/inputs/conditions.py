@@ -6,6 +6,7 @@ from math import ceil
 
 from numpy.lib.stride_tricks import sliding_window_view
 
+from esoapp.accounting.book.exits import EXIT_KINDS
 from esoapp.messages import Message
 from esoapp.register.schema.definitions import Row
 from esoapp.register.schema.formatting import cell_text
@@ -22,10 +23,34 @@ def gather_conditions(gathering: InputCollector) -> str:
     subject = gathering.subject
     conditions = gathering.facts.conditions(subject.grant, subject.tranche, subject.on)
     _non_vesting(gathering, [row for row in conditions if row["kind"] == "non_vesting"])
+    _exit(gathering)
     market = [row for row in conditions if row["kind"] == "market"]
     if len(market) > 1:
         return _several(gathering, sorted(market, key=lambda row: row["description"] or ""))
     return _checked_market(gathering, market[0]) if market else ""
+
+
+def _exit(gathering: InputCollector) -> None:
+    """Says that the value of an award that waits for an exit does not follow the day on which one is expected."""
+    facts, subject, vest = gathering.facts, gathering.subject, gathering.terms["vest_date"]
+    if not any(
+        row["kind"] in EXIT_KINDS for row in facts.touching(CONDITIONS, subject.grant, subject.tranche)
+    ):
+        return
+    gathering.basis.notes.append(
+        "The value takes the tranche's own vest date, and does not follow the expected exit date."
+    )
+    expected = facts.expected_exit(subject.grant, subject.tranche, subject.cohort, gathering.day)
+    if expected and expected != vest and expected > gathering.day:
+        gathering.basis.warnings.append(
+            Message(
+                "value_ignores_expected_exit",
+                "An exit is expected on {expected}, but the value takes the vest date of {vest}. If the difference "
+                "matters, use Black-Scholes with the time to the exit as the expected term, or supply a value.",
+                expected=expected,
+                vest=vest,
+            )
+        )
 
 
 def _several(gathering: InputCollector, conditions: list[Row]) -> str:

@@ -70,6 +70,22 @@ class ValuationRecords:
         settled = {"non_market", *EXIT_KINDS, *(row["kind"] for row in known)}
         return [row for row in self.touching(CONDITIONS, grant, tranche) if row["kind"] not in settled]
 
+    def expected_exit(self, grant: str, tranche: int, cohort: str | None, on: date) -> date | None:
+        """The exit date of the most specific estimate that had been made by a day, and of those the latest."""
+        scope = {"tranche": tranche, "grant": grant, "cohort": cohort}
+        rows = [
+            row
+            for row in self._exit_estimates
+            if row["date"] <= on and all(row[name] in (None, own) for name, own in scope.items())
+        ]
+        rows.sort(key=lambda row: (*(row[name] is not None for name in scope), row["date"]))
+        return rows[-1]["exit_date"] if rows else None
+
+    @cached_property
+    def _exit_estimates(self) -> list[Row]:
+        table = FACT_TABLES["estimates"]
+        return list(as_rows(table, self.known(table).exclude(exit_date=None).order_by("id")))
+
     @cached_property
     def company_assumptions(self) -> list[Row]:
         return list(as_rows(ASSUMPTIONS, self.known(ASSUMPTIONS).filter(grant=None)))

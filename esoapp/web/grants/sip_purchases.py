@@ -1,11 +1,13 @@
 """The page for a share incentive plan's monthly purchases and matching awards."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -18,13 +20,14 @@ from esoapp.register.tables.awards import AWARDS
 from esoapp.register.writing.sip_purchases import SipPurchases
 from esoapp.reports.base.definition import Cell, Field
 from esoapp.reports.preview.effect import effect_of
-from esoapp.web.common.forms import ChangeForm, show_receipt
+from esoapp.web.common.forms import CellField, ChangeForm, show_receipt
 from esoapp.web.common.grid import Grid, grid_of
 from esoapp.web.common.links import link
 from esoapp.web.grants.pasted import HoldersField
 from esoapp.web.previews.effect import effect_context
 
 SIP_PURCHASES = "sip_purchases"
+_RATIO = re.compile(r"(\d+)[ -]*(?::|for(?: every| each)?|to)[ -]*([1-9]\d*)", re.ASCII | re.IGNORECASE)
 _AWARD = AWARDS.by_name
 _TERMS = (
     replace(
@@ -38,7 +41,7 @@ _TERMS = (
         "ratio",
         Kind.NUMBER,
         "Matching shares for each share bought",
-        "Such as 2, 1 or 1/3, or 0 for none. Each award is rounded down.",
+        "Such as 2, 1/3 or 0 for none. In 1:2 or 1 for 2, the matching shares come first. Each award is rounded down.",
         required=True,
         min_value=0,
         max_value=10,
@@ -76,6 +79,19 @@ _GRANTS = (
 )
 
 
+class MatchingRatioField(CellField):
+    """A field for a number, or for a ratio of matching shares to shares bought, in the order of HMRC's return."""
+
+    def to_python(self, value: Any) -> Any:
+        if found := _RATIO.fullmatch((value or "").strip()):
+            value = f"{found[1]}/{found[2]}"
+        elif value and re.search(r"[:a-z]", value, re.IGNORECASE):
+            raise forms.ValidationError(
+                "Give the matching shares and then the shares bought, such as 1 for 2, or one number, such as 0.5."
+            )
+        return super().to_python(value)
+
+
 class SipPurchasesForm(ChangeForm):
     """The form for any number of months' purchases of partnership shares, and the shares that match them."""
 
@@ -84,6 +100,7 @@ class SipPurchasesForm(ChangeForm):
     def __init__(self, data: Any) -> None:
         super().__init__(data)
         self.add_columns(_TERMS)
+        self.fields["ratio"] = MatchingRatioField(next(each for each in _TERMS if each.name == "ratio"))
         self.fields["purchases"] = field = HoldersField(PURCHASE_COLUMNS)
         field.label = "Purchases"
         field.help_text = (

@@ -326,6 +326,8 @@ def test_partnership_shares_are_not_averaged_with_matching_shares():
     )
     assert "Number granted 15 - | Fair value at grant £8.00 - | Exercise price Nil" in said
     assert "Valuation model Market price" in said
+    assert "Movements in the partnership shares during the year" in said
+    assert "with an exercise price" not in said
     assert "Employees bought 30 (2021: nil) partnership shares, at a weighted average price of £8.00" in said
     assert not any("no model for grant M" in each for each in build_report("disclosure", query()).warnings)
 
@@ -350,3 +352,13 @@ def test_a_rights_issue_and_two_conditions_are_told_in_prose():
     assert "Awards granted in 2022 also have a market condition: Stretch." in said
     assert "Earlier prices in the year are restated" in said
     assert "No share awards were released in the year. The weighted" in printed(2023)
+
+
+def test_a_cash_right_with_no_price_is_a_phantom_share():
+    enter(
+        awards="grant,holder,plan,settlement,grant_date,vest_date,expiry_date,quantity,exercise_price,fair_value\n"
+        "C,E1,Cash,cash,2022-01-01,2024-12-31,2027-01-01,10,0,8"
+    )
+    said = printed()
+    assert "are phantom shares, settled in cash" in said
+    assert "The maximum term of the awards is 5 years" in said

@@ -18,6 +18,8 @@ from esoapp.reports.definitions.disclosure.scope import NoteScope, rows_by_key, 
 from esoapp.reports.definitions.disclosure.wording import DAYS_IN_A_YEAR, in_years, listed
 from esoapp.reports.writers.text import figure
 
+# The text of a plan's priced movements, where the price is what employees paid for their own shares.
+PARTNERSHIP_SHARES = "Partnership shares"
 _CONDITIONS = {
     "non_market": "a non-market performance condition",
     "market": "a market condition",
@@ -59,7 +61,8 @@ def _described(scope: NoteScope, rows: Ints) -> str:
     sip, matching = state.of(book.lines.sip), state.of(book.lines.says("sip_shares", "matching"))
     kinds = {
         "options": ~share & paid,
-        "nil-cost options": ~share & ~paid,
+        "nil-cost options": ~share & ~paid & ~state.cash,
+        "phantom shares": ~share & ~paid & state.cash,
         "conditional shares": share & ~sip,
         "free shares": share & sip & ~matching,
         "matching shares": share & sip & matching,
@@ -92,7 +95,8 @@ def _described(scope: NoteScope, rows: Ints) -> str:
     expiry = state.expiry[~share]
     if len(expiry) and (expiry < NEVER).all():
         longest = (expiry - granted[~share]).max()
-        said += f" The maximum term of the options is {in_years(longest, longest)}."
+        noun = "options" if (~share & ~kinds["phantom shares"]).any() else "awards"
+        said += f" The maximum term of the {noun} is {in_years(longest, longest)}."
     return said + before_grant_words(scope, rows)
 
 
@@ -102,12 +106,16 @@ def movement_tables(scope: NoteScope) -> Iterator[NoteEntry]:
     Within a plan the kinds are those with an exercise price and those without, so that no average mixes them.
     """
     end, lines = scope.period.end, scope.book.lines
+    texts: dict[str, str] = {}
     if plan := scope.plan:
         priced = scope.movements.totals(
             end, lambda book: plan.holding(book) & (book.lines.exercise_price > 0)
         )
         free = scope.movements.totals(end, lambda book: plan.holding(book) & (book.lines.exercise_price <= 0))
         own = plan.holding(scope.book)
+        bought = lines.says("sip_shares", "partnership")[own & (lines.exercise_price > 0)]
+        if len(bought) and bought.all():
+            texts["priced_movements"] = PARTNERSHIP_SHARES
         tables = [
             ("movements", {name: priced[name] + free[name] for name in priced}, _delivered(lines.share[own])),
             ("priced_movements", priced, _delivered(lines.share[own & (lines.exercise_price > 0)])),
@@ -123,8 +131,9 @@ def movement_tables(scope: NoteScope) -> Iterator[NoteEntry]:
     for section, totals, exercised in tables:
         for item, description in (_MOVEMENTS | {"exercised": exercised}).items():
             units, prices = int(totals[item].units.sum()), int(totals[item].prices.sum())
+            price = mean_price(abs(prices), abs(units))
             yield NoteEntry(
-                section, item, description.format(scope.noun), units, mean_price(abs(prices), abs(units))
+                section, item, description.format(scope.noun), units, price, text=texts.get(section)
             )
     if plan:
         yield from _capital_changes(scope, adjusted=bool(tables[0][1]["adjusted"].units.any()))

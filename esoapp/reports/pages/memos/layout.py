@@ -1,6 +1,6 @@
 """What valuation/memo_body.html shows, as text and geometry."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -10,6 +10,7 @@ from esoapp.reports.pages.memos.drawing import branches, convergence_plot, sensi
 from esoapp.reports.pages.memos.peers import peer_table
 from esoapp.reports.pages.memos.wording import amount, change, explanation, readable
 from esoapp.reports.writers.text import figure
+from esoapp.valuation.inputs.definitions import unnumbered
 from esoapp.valuation.memos.memo import Memo, MemoCrossChecks, MemoEntry
 
 
@@ -27,13 +28,27 @@ def memo_context(memo: Memo) -> dict[str, Any]:
         "error": figure(memo.error, 0, 6),
         "error_share": f"{memo.error / memo.value:.3%}" if memo.value and memo.error else "",
         "explanation": explanation(memo.model, {each.name for each in (*memo.terms, *memo.inputs)}),
-        "terms": _readable(memo.terms),
+        "terms": _readable(_peers_once(memo.terms)),
         "inputs": [
             replace(e, value="See the peers below") if e.name in tabled else e for e in _readable(memo.inputs)
         ],
         "details": [*_readable(memo.settings), *map(_figure, memo.figures)],
         "warnings": memo.warnings,
     } | (_checks(memo.checks, float(memo.value)) if memo.checks else {})
+
+
+def _peers_once(terms: Iterable[MemoEntry]) -> Iterator[MemoEntry]:
+    """The terms without the joint list of several conditions' peers, or a second copy of one condition's."""
+    terms = list(terms)
+    several = any(each.name == "conditions" for each in terms)
+    first: dict[str, int] = {}
+    for each in terms:
+        name, place = unnumbered(each.name)
+        if name != "peers" or not several or each.value.isdigit():
+            yield each
+        elif place:
+            earlier = first.setdefault(each.value, place)
+            yield each if earlier == place else replace(each, value=f"As for condition {earlier}")
 
 
 def _readable(entries: Iterable[MemoEntry]) -> list[MemoEntry]:

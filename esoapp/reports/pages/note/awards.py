@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from esoapp.reports.definitions.disclosure.awards import PARTNERSHIP_SHARES
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year
 from esoapp.reports.definitions.disclosure.wording import listed
 from esoapp.reports.pages.note.blocks import Block, NoteCell, Row
@@ -83,11 +84,19 @@ def movements(note: NoteFigures) -> Iterator[Block]:
 
 def _plan_movements(note: NoteFigures) -> Iterator[Block]:
     kinds = {"priced_movements": "awards with an exercise price", "nil_cost_movements": "nil-cost awards"}
-    if not all(note.has(section, "number") for section in kinds):
+    bought = note.has("priced_movements", "number") and all(
+        each.text == PARTNERSHIP_SHARES for year in note.years for each in year.of("priced_movements")
+    )
+    if bought:
+        kinds["priced_movements"] = "partnership shares"
+        kinds = {section: what for section, what in kinds.items() if note.has(section, "number")}
+    elif not all(note.has(section, "number") for section in kinds):
         kinds = {"movements": "awards"} if note.has("movements", "number") else {}
     for section, what in kinds.items():
-        words = f"Movements in the {what} during the {note.noun} were:"
-        yield table(note, section, _columns(note, section), words=words, label=f"{note.plan}: {what}")
+        words, columns = f"Movements in the {what} during the {note.noun} were:", _columns(note, section)
+        if bought:
+            columns = [(name, label.replace("exercise price", "price paid")) for name, label in columns]
+        yield table(note, section, columns, words=words, label=f"{note.plan}: {what}")
     if changed := note.years[0].find("capital_changes", "adjusted"):
         yield Block(words=changed.text or "")
 
