@@ -229,15 +229,15 @@ def test_the_form_is_out_of_sight_until_used_then_previews_the_entry_and_queries
 
 
 def test_saving_an_exercise_or_a_release_that_the_trust_cannot_cover_warns():
-    def missing(**tables):
-        return [
-            w.message.params["missing"] for w in enter(**tables).warnings if w.code == "too_few_own_shares"
-        ]
+    def warns(**tables):
+        return "too_few_own_shares" in [warning.code for warning in enter(**tables).warnings]
 
-    book(exercises="", own_shares="date,quantity,amount\n2021-03-01,600,1800")
+    book(exercises="", own_shares="date,quantity,amount\n2021-03-01,600,1800\n2023-08-01,50,150")
     exercise = "date,grant,holder,quantity\n"
-    assert missing(exercises=exercise + "2022-07-01,OPT,E1,100") == []
+    assert not warns(exercises=exercise + "2022-07-01,OPT,E1,100")
     # The release of 500 in June 2023 took the last of the 600.
-    assert missing(exercises=exercise + "2023-07-01,OPT,E1,30") == [30]
-    assert missing(exercises=exercise + "2022-08-01,OPT,E1,200") == [230]
-    assert missing(releases="grant,withheld\nPSP,10%") == [150]
+    assert warns(exercises=exercise + "2023-07-01,OPT,E1,30")
+    assert not warns(exercises=exercise + "2023-08-01,OPT,E1,50")
+    # This one is covered, but leaves too few for the release.
+    assert warns(exercises=exercise + "2022-08-01,OPT,E1,200")
+    assert warns(releases="grant,withheld\nPSP,10%")

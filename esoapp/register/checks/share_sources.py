@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from esoapp.accounting.awards.share_sources import SOURCE_CODES, settlement_sources
 from esoapp.accounting.base.arrays import sums
-from esoapp.accounting.base.days import NEVER, as_date
+from esoapp.accounting.base.days import NEVER
 from esoapp.accounting.base.policies import SatisfiedFrom
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.ledger.reserves import deliveries
@@ -74,21 +74,17 @@ def uncovered_delivery_warnings(change: Change, book: Book) -> Iterator[Problem]
     today = timezone.localdate()
     first = days["first"].toordinal() if days["first"] else NEVER
     for pool in pools(book if book.register.whole else load_book()):
-        short = [
-            each
+        if any(
+            each.uncovered and (each.transaction.day >= first or each.transaction.grant in released)
             for each in pool.until(max(days["last"] or today, today).toordinal())
-            if each.uncovered and (each.transaction.day >= first or each.transaction.grant in released)
-        ]
-        if short:
-            yield Problem(
-                Message(
-                    "too_few_own_shares",
-                    "With this, {held_by} is {missing:,} short of the shares that leave it, starting on {day}. You "
-                    "cannot close that period until you record the shares that it acquired by then, or say where "
-                    "else they came from.",
-                    fix="own_shares",
-                    held_by="the trust" if pool.held_by is SatisfiedFrom.TRUST else "treasury",
-                    missing=sum(each.uncovered for each in short),
-                    day=as_date(short[0].transaction.day),
-                )
+        ):
+            # It gives no figures, because someone who is limited to some entities may read it.
+            message = Message(
+                "too_few_own_shares",
+                "There are too few shares in {held_by} for this delivery, or for one after it. That period cannot "
+                "be closed until you record the shares acquired by then, or say where else these came from. The own "
+                "shares report names each delivery.",
+                fix="own_shares",
+                held_by="the trust" if pool.held_by is SatisfiedFrom.TRUST else "treasury",
             )
+            yield Problem(message)
