@@ -13,10 +13,12 @@ from esoapp.importing.sheets.headings import Header, find_header, top_rows
 from esoapp.importing.sheets.synonyms import TABLE_HINTS
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Table
+from esoapp.register.store.company import company
 from esoapp.register.tables import TABLES
 from esoapp.register.tables.awards import AWARDS, HOLDERS, LATER_TERMS, SCHEME_COLUMNS
 from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.events import LEAVERS
+from esoapp.register.tables.group import EXCHANGE_RATES
 from esoapp.register.tables.lifecycle import EVENT_VALUES
 from esoapp.register.tables.market import PRICES
 from esoapp.register.tables.share_classes import SHARE_VALUES
@@ -63,6 +65,8 @@ _MAY_BE = {
     "share_values": ("prices", "valuations"),
     "comparatives": ("opening_balances",),
 }
+# These are also known by their headings, where this column names somewhere other than home.
+_ABROAD = {EXCHANGE_RATES: "currency", TABLES["country_rules"]: "country", TABLES["entities"]: "country"}
 # Words in a name that say what happened, so that they outweigh the headings.
 _EVENTS = ("clawbacks", "sip_withdrawals", "planned_grants", "tax_events")
 
@@ -119,6 +123,33 @@ def table_with_import_columns(name: str) -> Table:
 def likely_tables(sheet: Sheet, chosen: Mapping[str, ColumnOptions]) -> list[Table]:
     """The tables that its headings fit best: none, one, or several that fit alike."""
     rows = top_rows(sheet)
+    likely = _likely_at_home(sheet, rows, chosen)
+    read = max((len(_header(rows, table, chosen).places) for table in likely), default=0)
+    return [table for table in _ABROAD if _is_about_abroad(rows, table, chosen, read)] or likely
+
+
+def _is_about_abroad(
+    rows: Mapping[int, list[str]], table: Table, chosen: Mapping[str, ColumnOptions], rival: int
+) -> bool:
+    """Whether a sheet names another country or currency, and has more of this table's headings than `rival`.
+
+    Otherwise another country's tax rate would be read as the UK's, and an exchange rate as a risk-free rate.
+    """
+    header, column = find_header(rows, table.columns, table.name, chosen), _ABROAD[table]
+    if column not in header.places or header.missing(table.columns):
+        return False
+    if len(header.places) <= max(rival, sum(map(bool, header.headings)) / 2):
+        return False
+    below = [row for index, row in rows.items() if index > header.index]
+    if table is EXCHANGE_RATES and any("%" in row[header.places["rate"]] for row in below):
+        return False
+    home = {"GB", "UK", "UNITED KINGDOM"} if column == "country" else {company().currency}
+    return bool({row[header.places[column]].strip().upper() for row in below} - home - {""})
+
+
+def _likely_at_home(
+    sheet: Sheet, rows: Mapping[int, list[str]], chosen: Mapping[str, ColumnOptions]
+) -> list[Table]:
     best = _best_fits(sheet, rows, chosen)
     if len(best) == 1 and _is_whole(rows, best[0], chosen):
         return best
