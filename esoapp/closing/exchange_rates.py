@@ -14,6 +14,8 @@ from esoapp.accounting.currencies.rates import PAR, Rate, RateHistory
 from esoapp.closing.closed_periods import closed_periods
 from esoapp.messages import Message
 from esoapp.models import Entity, ExchangeRate
+from esoapp.register.plausibility.exchange_rates import first_unlikely_rate
+from esoapp.register.plausibility.rules import figure_text
 from esoapp.register.store.company import company
 from esoapp.register.store.former_names import new_names, renames_between
 
@@ -136,4 +138,21 @@ def rate_warnings(start: date, end: date, as_of: int) -> Iterator[str]:
                 currency=currency,
                 day=old[0][0],
                 dated=old[0][1],
+            )
+
+
+def unlikely_rate_warnings(after: date | None, end: date, as_of: int) -> Iterator[str]:
+    """The warning for each currency whose translated figures a close would fix on a rate that looks like a slip."""
+    for currency in currencies_with_rates(as_of):
+        if found := first_unlikely_rate(currency, after, end, as_of):
+            day, rate, slip = found
+            yield Message(
+                "close_on_unlikely_rate",
+                "The {currency} rate of {rate} for {day} {slip}. This close fixes the translated figures, so check "
+                "the period's exchange rates first.",
+                fix="exchange_rates",
+                currency=currency,
+                rate=figure_text(rate),
+                day=day,
+                slip=slip,
             )

@@ -24,7 +24,7 @@ from esoapp.accounting.tax.settlement_warnings import (
 from esoapp.accounting.warnings import stale_price, warnings
 from esoapp.closing.clawbacks import clawback_warnings
 from esoapp.closing.closed_periods import closed_periods
-from esoapp.closing.exchange_rates import rate_warnings
+from esoapp.closing.exchange_rates import rate_warnings, unlikely_rate_warnings
 from esoapp.closing.labels import label_warnings
 from esoapp.closing.reconciliations import reconciliation_warnings
 from esoapp.closing.scheme_limits import scheme_limit_warnings
@@ -73,6 +73,7 @@ def review(day: date, as_of: int, today: date) -> Review:
     warnings = list(dict.fromkeys(_warnings(book, worked, day, last, today)))
     warnings += clawback_warnings(day, as_of, closed[-1] if closed else None)
     warnings += rate_warnings(last + _DAY if last else day.replace(day=1), day, as_of)
+    warnings += unlikely_rate_warnings(last, day, as_of)
     warnings += reconciliation_warnings(last, day, as_of)
     del worked
     own_shares = own_share_balances(book, day.toordinal())

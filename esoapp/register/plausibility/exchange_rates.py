@@ -62,7 +62,7 @@ def unlikely_rates(rows: StoredRows) -> Iterator[Problem]:
             )
             yield rows.warning(EXCHANGE_RATES.name, own[0][0], "currency", unused)
             continue
-        usual = _ROUGHLY[currency] / _ROUGHLY[home] if {currency, home} <= _ROUGHLY.keys() else None
+        usual = _usual(currency, home)
         known = ExchangeRate.objects.current().filter(currency=currency).values_list("date", "kind", "rate")
         others = sorted(each for each in known if not (usual and _is_inverted(each[2], usual)))
         for index, day, kind, rate in own:
@@ -88,6 +88,26 @@ def unlikely_rates(rows: StoredRows) -> Iterator[Problem]:
                 currency=currency,
             )
             yield rows.warning(EXCHANGE_RATES.name, late[0], "date", fixed)
+
+
+def first_unlikely_rate(
+    currency: str, after: date | None, until: date, as_of: int
+) -> tuple[date, Fraction, str] | None:
+    """The first rate for those days that looks like a slip, with its date and the reason."""
+    home, rows = company(as_of).currency, ExchangeRate.objects.known_at(as_of).filter(currency=currency)
+    known, usual = sorted(rows.values_list("date", "kind", "rate")), _usual(currency, home)
+    others = [each for each in known if not (usual and _is_inverted(each[2], usual))]
+    # An average that is dated later can still cover the last days.
+    covering = next((on for on, kind, _ in known if kind == "average" and on >= until), None)
+    for day, kind, rate in known:
+        used = (after or date.min) < day <= until or (day, kind) == (covering, "average")
+        if used and (slip := _slip(rate, usual, _nearby(others, day, kind), currency, home)):
+            return day, rate, slip
+    return None
+
+
+def _usual(currency: str, home: str) -> float | None:
+    return _ROUGHLY[currency] / _ROUGHLY[home] if {currency, home} <= _ROUGHLY.keys() else None
 
 
 def _nearby(rates: Sequence[tuple[date, str, Fraction]], day: date, kind: str) -> Fraction | None:
