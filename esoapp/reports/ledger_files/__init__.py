@@ -89,11 +89,14 @@ def laid_out(layout_name: str, postings: Journal, query: Query) -> LedgerFiles:
     stem = f"journal-{slugify(layout_name)[:40]}-{query.start}-to-{query.end}"
     parts = list(_parts(layout, postings)) or [("", [])]
     files, replaced, shared = {}, set[str](), _batch(postings, latest_known(query))
+    translated = len(parts) > 1 and any(
+        lines[0].currency not in ("", shared.book_currency) for _, lines in parts
+    )
     for number, (entity, lines) in enumerate(parts, 1):
         # The number keeps apart two entities whose names differ only in what a file's name cannot hold.
-        name = "-".join(
-            filter(None, [stem, f"{number}-of-{len(parts)}" * (len(parts) > 1), slugify(entity)[:40]])
-        )
+        words = [stem, f"{number}-of-{len(parts)}" * (len(parts) > 1), slugify(entity)[:40]]
+        # Few layouts have a column for the currency, so in an archive only a file's name can say it.
+        name = "-".join(filter(None, [*words, lines[0].currency.lower() if translated else ""]))
         check_codes(layout, {line.account.code for line in lines})
         batch = replace(shared, number=number if len(parts) > 1 else None)
         rows = [layout.row(replace(batch, line_number=place), line) for place, line in enumerate(lines, 1)]
