@@ -12,7 +12,7 @@ from esoapp.companies.registry import (
     slug_of,
     writing_installation,
 )
-from esoapp.companies.summaries import refresh_summary
+from esoapp.companies.summaries import GIVEN_NAME, refresh_summary
 from esoapp.database.connections import visiting
 from esoapp.database.context import FIRST_BOOK
 from esoapp.database.creation import create_book, drop_book, new_book_name
@@ -73,7 +73,8 @@ def rename_company(company: Tenant, name: str, author: Author, slug: str = "") -
             if (name, slug) != (company.name, company.slug):
                 _log(company, author, f"Renamed {company.name} ({company.slug}) to {name} ({slug})")
             company.name, company.slug = name, slug
-            company.save(update_fields=["name", "slug"])
+            company.summary.pop(GIVEN_NAME, None)
+            company.save(update_fields=["name", "slug", "summary"])
 
 
 def set_archived(company: Tenant, archived: bool, author: Author) -> None:

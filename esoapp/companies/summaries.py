@@ -17,13 +17,15 @@ from esoapp.companies.waiting import WAITING, waiting_counts
 from esoapp.database.context import FIRST_BOOK
 from esoapp.database.schema import schema_version
 from esoapp.messages import uk_date
-from esoapp.models import GrantTerms, Tenant
+from esoapp.models import GrantTerms, Setting, Tenant
 from esoapp.register.queries.directory import has_grants, is_set_up
 from esoapp.register.queries.hmrc_deadlines import hmrc_deadlines, hmrc_position
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
 
 _PATIENCE_MILLISECONDS = 200
+# While the settings name a company, its summary keeps the name that it was listed under. An undo goes back to that.
+GIVEN_NAME = "given_name"
 
 logger = logging.getLogger(__name__)
 
@@ -90,7 +92,9 @@ def refresh_summary() -> None:
     try:
         if (listed := current_company()) is None:
             return
-        name, summary = company().name or listed.name, read_summary()
+        name, summary = listed.summary.get(GIVEN_NAME) or listed.name, read_summary()
+        if stated := Setting.objects.current().filter(setting="name").values_list("value", flat=True).first():
+            name, summary[GIVEN_NAME] = stated, name
         if (name, summary) != (listed.name, listed.summary):
             with _impatient():
                 Tenant.objects.filter(book=listed.book, name=listed.name).update(name=name, summary=summary)

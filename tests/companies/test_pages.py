@@ -4,11 +4,13 @@ import re
 from datetime import date
 
 import pytest
+from django.core.management import call_command
 from django.db.backends.signals import connection_created
 from django.test import Client
 from django.urls import reverse
 
 from esoapp.closing.closes import close
+from esoapp.companies.lifecycle import add_company
 from esoapp.companies.summaries import refresh_summary
 from esoapp.database.context import FIRST_BOOK, use_book
 from esoapp.database.creation import drop_book
@@ -232,3 +234,19 @@ def test_an_archived_company_can_be_read_but_not_changed_until_it_is_brought_bac
 )
 def test_a_company_that_is_not_clearly_named_never_means_the_first(arguments, capfd):
     assert "compan" in command(capfd, "check", *arguments, succeeds=False)
+
+
+def test_another_companys_file_is_warned_of_and_undoing_it_puts_the_name_back(acme):
+    gamma = add_company("Gamma Ltd", author(), [], "gamma")
+    with use_book(gamma.book):
+        receipt = enter(company="setting,value\nname,Acme Ltd")
+        refresh_summary()
+    assert [each.message.code for each in receipt.warnings] == ["file_of_other_company"]
+    assert Tenant.objects.get(slug="gamma").name == "Acme Ltd"
+
+    with use_book(gamma.book):
+        call_command("imports", undo=receipt.change, reason="Wrong company")
+        refresh_summary()
+    assert Tenant.objects.get(slug="gamma").name == "Gamma Ltd"
+    with use_book(gamma.book):
+        assert not enter(company="setting,value\nname,GAMMA LTD").warnings

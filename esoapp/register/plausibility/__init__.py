@@ -12,6 +12,7 @@ from esoapp.models import Change
 from esoapp.problems import Implausible, Problem
 from esoapp.register.incoming.rows import IncomingRows
 from esoapp.register.plausibility.amounts import AmountChecks
+from esoapp.register.plausibility.companies import closed_currencies, other_company
 from esoapp.register.plausibility.exchange_rates import unlikely_rates
 from esoapp.register.plausibility.moves import idle_moves
 from esoapp.register.plausibility.names import NameChecks
@@ -30,6 +31,7 @@ def implausible(
     """The warnings about what a change has stored. `of_book` are those that the accounting rules found."""
     rows = StoredRows(stored)
     found = chain(
+        other_company(change, rows),
         of_book,
         idle_moves(rows),
         _proportions(rows),
@@ -38,6 +40,7 @@ def implausible(
         repeated_events(change, rows),
         repeated_dividends(rows),
         unlikely_rates(rows),
+        closed_currencies(change, rows),
         AmountChecks(change, rows).warnings(),
         NameChecks(change, rows).warnings(),
     )

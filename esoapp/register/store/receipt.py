@@ -51,4 +51,9 @@ def _listed(counts: Counter[str]) -> str:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    """The plural of a table's noun."""
+    return f"{noun[:-1]}ies" if noun.endswith("ity") else f"{noun}s"

@@ -9,6 +9,7 @@ from esoapp.naming import abbreviated_list
 from esoapp.numerals import plain
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.schema.formatting import cell_text
+from esoapp.register.store.receipt import plural
 from esoapp.register.summaries.differences import TableDifference
 
 MAX_CELLS = 5
@@ -52,8 +53,7 @@ def upper_first(words: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     """A number with its noun, such as "2 leavers"."""
-    plural = f"{noun[:-1]}ies" if noun.endswith("ity") else f"{noun}s"
-    return f"{count:,} {noun if count == 1 else plural}"
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
 def subject(row: Row) -> str:
