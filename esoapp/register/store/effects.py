@@ -6,9 +6,10 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from esoapp.accounting.base.column_table import RowFilter
+from esoapp.models import Fact
 from esoapp.register.schema.definitions import Table
 from esoapp.register.schema.effects import ValuationUse
-from esoapp.register.store.records import all_records
+from esoapp.register.store.records import all_records, model_of, with_records
 from esoapp.register.tables import FACT_TABLES
 
 
@@ -25,6 +26,11 @@ def used_in_valuation(*uses: ValuationUse) -> Iterator[tuple[Table, QuerySet[Any
         for rows in dict.fromkeys(table.effects.valuation.get(use, False) for use in uses):
             if rows:
                 yield table, rows_matching(table, rows)
+
+
+def models_in_use() -> set[type[Fact]]:
+    """The models that have ever held a record. A query of any other would find nothing, and need not be built."""
+    return set(map(model_of, with_records(list(FACT_TABLES.values()))))
 
 
 def of_a_grant(*uses: ValuationUse) -> list[QuerySet[Any]]:

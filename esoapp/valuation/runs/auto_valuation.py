@@ -12,7 +12,7 @@ from esoapp.models import Cancellation, Change, Job, Modification, Valuation
 from esoapp.register.loading.parts import id_list_sql
 from esoapp.register.schema.effects import ValuationUse
 from esoapp.register.store.changes import Author, AuthorKind
-from esoapp.register.store.effects import of_a_grant, of_no_grant, used_in_valuation
+from esoapp.register.store.effects import models_in_use, of_a_grant, of_no_grant, used_in_valuation
 from esoapp.register.tables.awards import AWARD_PARTS
 
 _TOKEN = "events after change "
@@ -44,9 +44,14 @@ def grants_to_auto_value(since: int) -> tuple[int, set[str]]:
     edits = Change.objects.filter(pk__gt=since).exclude(kind="value").exclude(undoes__kind="value")
     if not edits.exists():
         return 0, set()
+    used = models_in_use()
+    # Every cause is an event that needs a value, or a change to a grant that has had one.
+    if used.isdisjoint((Valuation, Modification, Cancellation)):
+        return 0, set()
     found = [
         each
         for name, facts in _causes(edits)
+        if facts.model in used
         for each in facts.values_list("grant__reference").annotate(last=Max(name))
     ]
     if events := {grant for facts in _without_values() for grant in _grants_of(facts)}:

@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 from django.db.models import Case, F, Max, Min, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.fields import BigIntegerField
 
+from esoapp.database.prepared import prepared
 from esoapp.models import (
     Assumption,
+    EventValue,
     GrantTerms,
     Modification,
     Valuation,
@@ -17,7 +19,7 @@ from esoapp.models import (
 from esoapp.register.schema.effects import ValuationUse
 from esoapp.register.store.bulk import chunks
 from esoapp.register.store.changes import latest_change
-from esoapp.register.store.effects import of_a_grant, of_no_grant, used_in_valuation
+from esoapp.register.store.effects import models_in_use, of_a_grant, of_no_grant, used_in_valuation
 from esoapp.valuation.runs.calculated import RULES, engine_event_values
 
 
@@ -33,6 +35,8 @@ def stale_candidates(
 ) -> list[StaleCandidate]:
     """The values that a change could have touched since they were checked, or since the change `after`."""
     as_of = latest_change() if as_of is None else as_of
+    if not _any_calculated() and EventValue not in models_in_use():
+        return []
     values = Valuation.objects.known_at(as_of).filter(origin=Valuation.Origin.ENGINE)
     # An event's value is checked as it is stored. One that an undo brought back may be of any age.
     checked = Case(
@@ -49,6 +53,11 @@ def stale_candidates(
             older = [] if after else [fact for part in parts for fact in _by_older_rules(part, of_event)]
             found += [StaleCandidate(fact, of_event) for fact in dict.fromkeys([*ids, *older])]
     return found
+
+
+@prepared
+def _any_calculated() -> QuerySet[Any, Any]:
+    return Valuation.objects.filter(origin=Valuation.Origin.ENGINE).values_list("id")[:1]
 
 
 def _touched(values: QuerySet[Any], parts: list[QuerySet[Any]], after: int, *, few: bool) -> list[int] | None:
@@ -99,7 +108,8 @@ def _touched_grants(since: int, only: Collection[int] | None) -> dict[int, int]:
     if Assumption.objects.exclude(shares=None).exists():
         tables += of_a_grant(ValuationUse.DILUTION)
     latest: dict[int, int] = defaultdict(int)
-    for table in tables:
+    used = models_in_use()
+    for table in (each for each in tables if each.model in used):
         for name, facts in _since(table if only is None else table.filter(grant__in=only), since):
             for grant, change in facts.values_list("grant").annotate(last=Max(name)):
                 latest[grant] = max(latest[grant], change)
@@ -119,7 +129,8 @@ def _touched_dates(since: int) -> Iterator[tuple[int, date]]:
     tables = [(table, rows, False) for table, rows in of_no_grant(ValuationUse.INPUT)]
     if Assumption.objects.filter(expected_term="history").exists():
         tables += [(table, rows, True) for table, rows in used_in_valuation(ValuationUse.HISTORY)]
-    for table, rows, is_history in tables:
+    used = models_in_use()
+    for table, rows, is_history in (each for each in tables if each[1].model in used):
         dated_by = next((column for column in ("date", "grant_date") if column in table.by_name), None)
         for name, changed in _since(rows, since):
             if dated_by:

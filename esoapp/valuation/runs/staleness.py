@@ -71,6 +71,8 @@ def stale_among(candidates: Iterable[StaleCandidate], as_of: int) -> list[StaleV
     ids: dict[bool, list[int]] = defaultdict(list)
     for each in candidates:
         ids[each.of_event].append(each.id)
+    if not ids:
+        return []
     tables = {False: engine_values(as_of), True: engine_event_values(as_of)}
     found = [
         stale
