@@ -10,6 +10,7 @@ import numpy as np
 from esoapp.accounting.awards.assignments import assignments
 from esoapp.accounting.base.arrays import Ints, sums
 from esoapp.accounting.base.calendar import financial_year
+from esoapp.accounting.base.policies import NoteKind
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.ledger.accounts import DEFAULT_ACCOUNTS
 from esoapp.accounting.ledger.journal_rules import legs
@@ -42,6 +43,8 @@ def label_warnings(
         )
     # The note takes them from the close that ends its year, so a company that has none is not asked every month.
     asks = last is None or financial_year(last.date + timedelta(days=1), book.policies.year_end)[1] <= day
+    # Only the full IFRS note gives their charge.
+    asks = asks and not book.policies.is_frs_102 and book.policies.note is NoteKind.FULL
     if asks and balances["cumulative"].any() and not key_managers(as_of):
         yield (
             Message(

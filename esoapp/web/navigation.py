@@ -58,7 +58,7 @@ def menus(path: str) -> list[Menu]:
         group(
             "Valuation",
             item("Fair values", link("valuing")),
-            *([item("Share values", link("share_values_page"))] if is_shown(CLASS_TABLES) else []),
+            *([item("Share values", link("share_values_page"))] if _values_its_shares() else []),
             item("Proposed inputs", link("proposals")),
             item("Memos", link("memos"), link("memo")),
             item("Option pool", link("pool")),
@@ -81,6 +81,10 @@ def menus(path: str) -> list[Menu]:
         *([item("Approvals", link("requests"))] if _uses_approval() else []),
         item("Close", link("close")),
     ]
+
+
+def _values_its_shares() -> bool:
+    return is_shown(CLASS_TABLES) or company().settings["listed"] == "no"
 
 
 def _uses_approval() -> bool:

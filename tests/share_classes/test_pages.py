@@ -119,3 +119,22 @@ def test_the_audit_pack_has_the_memo_and_each_class_at_its_own_price():
     (working,) = (rows(data) for name, data in files.items() if name.endswith("/tax_working.csv"))
     assert {row["grant"]: row["share_price"] for row in working} == {"G": "8", "GS": "4"}
     assert any(name.endswith("/share_values.csv") for name in files)
+
+
+def test_a_corrected_price_does_not_leave_its_preference_behind(preparer):
+    preparer.post(link("funding_round"), ROUND | {"round_price": "25"})
+    value()
+    for price in ("2.40", "2.50"):
+        address = link("correct_fact", "company_valuations", CompanyValuation.objects.current().get().pk)
+        page = preparer.post(address, ROUND | {"round_price": price, "reason": "A slip"}, follow=True)
+        assert "preference of Series A is still the old price of 25" in page.text
+    before = ShareValue.objects.count()
+    preparer.post(link("share_values_page"), {"token": "t"})
+    work_until_idle()
+    assert ShareValue.objects.count() == before
+
+    enter(update=True, share_classes="share_class,preference\nSeries A,2.5")
+    preparer.post(link("share_values_page"), {"token": "u"})
+    work_until_idle()
+    (shown,) = preparer.get(link("share_values_page")).context["days"]
+    assert float(shown["price"]) == pytest.approx(1.09954, abs=6e-5)

@@ -14,6 +14,7 @@ def _counted(word: str) -> str:
 
 
 _LEAVING_DATE = "leaving date, leave date, date of leaving, date left, leaver date, termination date"
+_NI_NUMBER = "national insurance no, ni no, nino, ni"
 _TREATMENT = "leaver treatment, good/bad leaver, good or bad leaver"
 _LEAVING_REASON = "leaving reason, leaver reason, termination reason, reason for termination"
 
@@ -66,6 +67,11 @@ TABLE_HEADINGS = {
         "vesting": "vesting terms, vesting schedule, vesting period, vesting period years, vesting conditions, "
         "vesting details, vesting profile",
         "total_fair_value": "total fv, fair value total, total grant date fair value, aggregate fair value",
+        "tax_market_value": "amv, actual market value, amv per share, agreed amv, amv at grant, "
+        "actual market value at grant, restricted market value",
+        "unrestricted_value": "umv, umv per share, agreed umv, umv at grant, unrestricted market value at grant",
+        "hmrc_reference": "hmrc ref, hmrc valuation ref, sav ref, sav reference",
+        "ni_number": _NI_NUMBER,
         "leaving_date": _LEAVING_DATE
         + ", last day of employment, employment end date, last working day, left on",
         "leaver_treatment": _TREATMENT
@@ -86,7 +92,7 @@ TABLE_HEADINGS = {
     "holders": {
         "second_name": "middle name, middle names",
         "last_name": "surname, family name",
-        "ni_number": "national insurance no, ni no, nino, ni",
+        "ni_number": _NI_NUMBER,
     },
     "leavers": {
         "date": _LEAVING_DATE

@@ -107,7 +107,7 @@ SHARE_SOURCES = Table(
 SHARES_IN_ISSUE = Table(
     "shares_in_issue",
     "Shares in issue",
-    "number in issue",
+    "share count",
     "The company's issued shares, which dilution headroom is measured against. Each number holds until the next.",
     (
         dated("Date"),

@@ -8,6 +8,7 @@ from dateutil.relativedelta import relativedelta
 
 from esoapp.messages import Message
 from esoapp.register.schema.definitions import Row
+from esoapp.register.store.company import company
 from esoapp.register.tables.points import exact, pairs
 from esoapp.register.tables.valuations import STRIKE_TERMS
 from esoapp.valuation.inputs.behaviour import gather_behaviour
@@ -136,7 +137,7 @@ def _spot(gathering: InputCollector) -> None:
             Message(
                 "no_share_price",
                 "there is no share price on or before {day}",
-                fix="prices",
+                fix="share_values_page" if company(facts.as_of).settings["listed"] == "no" else "prices",
                 day=gathering.day,
             )
         )

@@ -12,6 +12,7 @@ import numpy as np
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.book.class_prices import ORDINARY, is_ordinary
 from esoapp.messages import Message
+from esoapp.models import CompanyValuation
 from esoapp.register.loading import load_book
 from esoapp.register.schema.definitions import Row
 from esoapp.register.schema.formatting import cell_text
@@ -72,7 +73,7 @@ class CapTables:
         rows = as_rows(SHARE_CLASSES, facts.known(SHARE_CLASSES).order_by("id"))
         terms: dict[str, Row] = {ORDINARY: {}, **{_name(row["share_class"]): row for row in rows}}
         counts = self._counts(day)
-        causes = list(_causes(stated, terms, counts))
+        causes = [*_causes(stated, terms, counts), *self._preference_left_behind(stated)]
         if causes:
             raise CannotValue(*causes)
         classes = {}
@@ -96,6 +97,28 @@ class CapTables:
         awards = list(_awards(book, day, classes))
         since = counts.get(ORDINARY, (day, day, 0))[1]
         return CapTable(valuation, list(classes.values()), awards, list(_uncounted(book, since, day)))
+
+    def _preference_left_behind(self, stated: Row) -> Iterator[str]:
+        """A round's price is usually its class's preference too, so a slip in one is a slip in both."""
+        name, price = stated["round_class"], stated["round_price"]
+        terms = self._facts.known(SHARE_CLASSES).filter(share_class=name).first()
+        if terms is None or terms.preference in (None, price):
+            return
+        # Back through its corrections, to the version that was entered with the class.
+        version = CompanyValuation.objects.filter(pk=stated["id"]).first()
+        while version and version.recorded_id > terms.recorded_id:
+            earlier = CompanyValuation.objects.filter(withdrawn=version.recorded_id, pk__lt=version.pk)
+            version = earlier.filter(round_class=name).last()
+        if version and version.recorded_id == terms.recorded_id and version.round_price == terms.preference:
+            yield Message(
+                "preference_left_behind",
+                "the round's price was corrected to {price}, but the preference of {name} is still the old price "
+                "of {preference}; correct that too or, if it is right, delete the valuation and enter it again",
+                fix="share_classes",
+                price=formatted(price),
+                name=name,
+                preference=formatted(terms.preference),
+            )
 
     def _counts(self, day: date) -> dict[str, tuple[date, date, int]]:
         """For each class: the day it was first in issue, and the date and number of its latest count."""

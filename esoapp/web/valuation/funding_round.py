@@ -14,15 +14,19 @@ from esoapp.approval.queueing import execute_or_queue
 from esoapp.problems import Problem, Refused
 from esoapp.register.commands.records import AddRecords
 from esoapp.register.schema.definitions import Column, Kind, Rows
+from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.records import as_rows, current_facts
 from esoapp.register.tables.awards import GRANT_TERMS
 from esoapp.register.tables.common import QUANTITY
 from esoapp.register.tables.own_shares import SHARES_IN_ISSUE
 from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES
+from esoapp.register.tables.valuations import ASSUMPTIONS
 from esoapp.reports.preview.effect import effect_of
+from esoapp.valuation.runs.requests import request_valuation
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.book.forms import NOTE
 from esoapp.web.common.forms import ChangeForm, show_receipt
+from esoapp.web.common.links import link
 from esoapp.web.previews.effect import effect_context
 
 _VALUATION, _CLASS = COMPANY_VALUATIONS.by_name, SHARE_CLASSES.by_name
@@ -52,6 +56,13 @@ _ROUND = (
     ),
     _CLASS["participating"],
 )
+_OPTIONS_TOO = Column(
+    "options_too",
+    Kind.FLAG,
+    "Value the options with these estimates too",
+    "Grants from this date use Black-Scholes with this volatility and rate, no dividends, and the years to an exit "
+    "as their expected term. These are recorded as your assumptions.",
+)
 _STARTING_POINTS = {
     "volatility": Fraction(3, 5),
     "rate": Fraction(1, 25),
@@ -66,15 +77,18 @@ class FundingRoundForm(ChangeForm):
     def __init__(self, data: Any) -> None:
         latest = current_facts(COMPANY_VALUATIONS).order_by("-date")
         last = next(as_rows(COMPANY_VALUATIONS, latest), None)
-        super().__init__(data, initial={name: (last or _STARTING_POINTS)[name] for name in _STARTING_POINTS})
+        initial = {name: (last or _STARTING_POINTS)[name] for name in _STARTING_POINTS}
+        # Assumptions that were made apart from a round are the user's own, and stay in force unless they say.
+        own = current_facts(ASSUMPTIONS).filter(grant=None).exclude(date__in=latest.values("date"))
+        super().__init__(data, initial=initial | {_OPTIONS_TOO.name: not own.exists()})
         self.follows_valuation = last is not None
-        self.add_columns([*_ROUND, *(_VALUATION[name] for name in _STARTING_POINTS), NOTE])
+        self.add_columns([*_ROUND, *(_VALUATION[name] for name in _STARTING_POINTS), _OPTIONS_TOO, NOTE])
 
     def about_round(self) -> list[BoundField]:
         return [self[column.name] for column in _ROUND]
 
     def estimates(self) -> list[BoundField]:
-        return [self[name] for name in (*_STARTING_POINTS, NOTE.name)]
+        return [self[name] for name in (*_STARTING_POINTS, _OPTIONS_TOO.name, NOTE.name)]
 
     def clean(self) -> None:
         said = self.cleaned_data
@@ -88,7 +102,8 @@ class FundingRoundForm(ChangeForm):
             self.add_error("round_shares", "This is needed.")
 
     def field_for(self, problem: Problem) -> str | None:
-        return "round_class" if problem.column == "share_class" else super().field_for(problem)
+        renamed = {"share_class": "round_class", "expected_term": "years"}
+        return renamed.get(problem.column) or super().field_for(problem)
 
     def addition(self) -> AddRecords:
         """The command that records the round. Call it once the form is valid."""
@@ -97,6 +112,12 @@ class FundingRoundForm(ChangeForm):
         batch = [
             Rows.of(COMPANY_VALUATIONS, [{column: said[column] for column in _VALUATION if column in said}])
         ]
+        if said[_OPTIONS_TOO.name]:
+            assumed = {column: said[column] for column in ("date", "volatility", "rate")}
+            term = cell_text(_VALUATION["years"], said["years"])
+            batch.append(
+                Rows.of(ASSUMPTIONS, [assumed | {"dividend_yield": Fraction(0), "expected_term": term}])
+            )
         if not is_ordinary(name):
             issued.append({"date": said["date"], "quantity": said["round_shares"], "share_class": name})
             known = set(current_facts(SHARE_CLASSES).values_list("share_class", flat=True))
@@ -127,7 +148,10 @@ def funding_round(request: HttpRequest) -> HttpResponse:
         author = form.author(request)
         try:
             if "preview" not in request.POST:
-                show_receipt(request, execute_or_queue(form.addition(), author), author)
+                show_receipt(request, receipt := execute_or_queue(form.addition(), author), author)
+                if receipt.change and form.cleaned_data[_OPTIONS_TOO.name]:
+                    job = request_valuation(replace(author, token=None))
+                    return redirect(link("share_values_page", job=job.pk))
                 return redirect("share_values_page")
             context |= effect_context(effect_of(form.addition(), author, [{}], timezone.localdate()))
         except Refused as refusal:

@@ -42,7 +42,7 @@ _GRANTS_TOO = Column(
 @allow(Right.READ, post=Right.PREPARE)
 def share_values(request: HttpRequest) -> HttpResponse:
     """The Share values page, which shows each day's values and asks the worker for any that are out of date."""
-    form = ChangeForm(request.POST or None)
+    form = ChangeForm(request.POST or None, initial={"grants_too": True})
     form.add_columns([_GRANTS_TOO])
     if form.is_valid():
         try:

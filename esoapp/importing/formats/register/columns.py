@@ -17,7 +17,7 @@ from esoapp.importing.sheets.headings import (
     read_heading,
 )
 from esoapp.register.schema.definitions import Column, Kind
-from esoapp.register.tables.awards import AWARDS
+from esoapp.register.tables.awards import AWARDS, HOLDERS
 from esoapp.register.tables.common import MAX_UNITS
 from esoapp.register.tables.events import LEAVERS
 
@@ -54,6 +54,7 @@ REGISTER_ONLY = (
     _units("outstanding", "Outstanding", "The sheet's own balance. The book must agree with it."),
     FIRST_NAME,
     SURNAME,
+    replace(HOLDERS.by_name["ni_number"], shown_with=()),
 )
 REGISTER_COLUMNS = (*AWARDS.columns, *REGISTER_ONLY)
 REGISTER = replace(AWARDS, columns=REGISTER_COLUMNS)

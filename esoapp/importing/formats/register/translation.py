@@ -9,6 +9,7 @@ from esoapp.importing.base.questions import Answers
 from esoapp.importing.formats.holders.directory import HolderDirectory
 from esoapp.importing.formats.register.columns import REGISTER_COLUMNS
 from esoapp.importing.formats.register.history.leavers import RegisterLeavers, translate_leavers
+from esoapp.importing.formats.register.hmrc_names import split_names
 from esoapp.importing.formats.register.matching.grant_references import Regrouping, make_references
 from esoapp.importing.formats.register.matching.missing_rows import MissingAward, awards_to_delete
 from esoapp.importing.formats.register.matching.near_matches import match_grants, match_holders, use_names
@@ -31,7 +32,7 @@ from esoapp.register.incoming.validation import cell_error
 from esoapp.register.schema.definitions import Rows
 from esoapp.register.store.former_names import with_present_names
 from esoapp.register.store.records import current_facts
-from esoapp.register.tables.awards import AWARDS, GRANT_TERMS, LINES
+from esoapp.register.tables.awards import AWARDS, GRANT_TERMS, HOLDERS, LINES
 
 
 @dataclass
@@ -90,14 +91,15 @@ def translate(sheets: Sequence[RegisterSheet], answers: Answers) -> TranslatedRe
     if not any(sheet.reading.errors for sheet in sheets):
         found.deleted = awards_to_delete(sheets, found.regroupings, answers)
         found.leavers = translate_leavers(sheets, answers)
+    for sheet in sheets:
+        split_names(sheet)
     found.batch = [*(_awards(sheet) for sheet in sheets if len(sheet)), *conditions, *found.leavers.batch]
     return found
 
 
 def _awards(sheet: RegisterSheet) -> Rows:
-    columns = {
-        name: cells for name, cells in sheet.columns.items() if name in AWARDS.by_name or name == STEPS
-    }
+    recorded = {*AWARDS.by_name, *HOLDERS.by_name, STEPS}
+    columns = {name: cells for name, cells in sheet.columns.items() if name in recorded}
     return Rows(AWARDS, columns, sheet.reading.source, sheet.reading.numbers)
 
 

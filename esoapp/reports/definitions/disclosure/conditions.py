@@ -174,7 +174,9 @@ class _Conditions:
             )
 
     def _words(self, chosen: Ints, terms: _Terms) -> str:
-        said = [terms.description] if terms.description else []
+        # An import describes an exit condition in words that add nothing to its kind.
+        repeats = terms.kind in EXIT_KINDS and terms.description == "An exit"
+        said = [terms.description] if terms.description and not repeats else []
         if isinstance(terms.test, Returns):
             said.append(terms.test.words())
         elif terms.test:
