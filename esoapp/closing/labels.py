@@ -44,7 +44,7 @@ def label_warnings(
     # The note takes them from the close that ends its year, so a company that has none is not asked every month.
     asks = last is None or financial_year(last.date + timedelta(days=1), book.policies.year_end)[1] <= day
     # Only the full IFRS note gives their charge.
-    asks = asks and not book.policies.is_frs_102 and book.policies.note is NoteKind.FULL
+    asks = asks and not book.policies.is_frs_102 and book.policies.note is not NoteKind.SUBSIDIARY
     if asks and balances["cumulative"].any() and not key_managers(as_of):
         yield (
             Message(

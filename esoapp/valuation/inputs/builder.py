@@ -113,6 +113,19 @@ def gather(facts: ValuationRecords, subject: ValuationSubject, spot: Input | Non
     return gathering
 
 
+def _no_price(gathering: InputCollector) -> str:
+    if company(gathering.facts.as_of).settings["listed"] == "no":
+        return Message(
+            "no_price_or_round",
+            "there is no share price on or before {day}, whether recorded or from a funding round",
+            fix="share_values_page",
+            day=gathering.day,
+        )
+    return Message(
+        "no_share_price", "there is no share price on or before {day}", fix="prices", day=gathering.day
+    )
+
+
 def _spot(gathering: InputCollector) -> None:
     facts, share_class = gathering.facts, gathering.share_class
     found, valued = (
@@ -133,14 +146,7 @@ def _spot(gathering: InputCollector) -> None:
         )
         return
     if found is None:
-        gathering.messages.append(
-            Message(
-                "no_share_price",
-                "there is no share price on or before {day}",
-                fix="share_values_page" if company(facts.as_of).settings["listed"] == "no" else "prices",
-                day=gathering.day,
-            )
-        )
+        gathering.messages.append(_no_price(gathering))
         return
     day, close = found
     spot = gathering.restated(close, day)
