@@ -15,6 +15,13 @@ from benchmarks.big_books import BOOKS
 from benchmarks.scale import NOT_INHERITED, YEAR
 
 LINES = 100_000
+SMALL_GRANT = {
+    "awards": "grant,holder,grant_date,vest_date,expiry_date,quantity,exercise_price\n"
+    "G1,E1,2021-04-15,2024-04-15,2031-04-15,30000,10",
+    "prices": "date,close\n2021-04-15,10",
+    "assumptions": "date,model,volatility,rate,dividend_yield,exit_rate,exercise_multiple\n"
+    "2021-01-01,employee,40%,4%,1%,5%,2.5",
+}
 
 
 def command_seconds(home: Path, *arguments: str) -> float:
@@ -36,6 +43,15 @@ def xlsxwriter_seconds(written: Path, copy: Path) -> float:
     return process_time() - began
 
 
+def first_valuation_seconds(folder: Path) -> float:
+    """The time to value one grant on the employee lattice, in a home that holds no compiled code."""
+    (folder / "book").mkdir(parents=True)
+    for name, text in SMALL_GRANT.items():
+        (folder / "book" / f"{name}.csv").write_text(text)
+    command_seconds(folder / "home", "import", str(folder / "book"))
+    return command_seconds(folder / "home", "value")
+
+
 def main() -> int:
     met = True
 
@@ -48,6 +64,7 @@ def main() -> int:
         folder, home = Path(scratch), Path(scratch, "home")
         show("--help", min(command_seconds(home, "--help") for _ in range(3)), 0.1)
         show("The first command in a new home", command_seconds(home, "report", "vesting"), 2)
+        show("The first valuation in a new home", first_valuation_seconds(folder / "small"), 2)
         BOOKS["all-employee"](folder / "book", LINES)
         command_seconds(home, "import", str(folder / "book"))
         working, workbook = ("report", "expense_working", *YEAR, "-o"), folder / "working.xlsx"

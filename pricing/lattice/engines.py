@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from pricing.compiling import over_rows
+from pricing.compiling import over_rows, run_small
 from pricing.curves import Curve
 from pricing.inputs import Flags
 from pricing.lattice import grid
@@ -38,7 +38,9 @@ class Options:
         rows[~flat, Terms._fields.index("volatility")] = 0  # which the grid passes over
 
         def work(start: int, stop: int) -> None:
-            grid.value_rows(rows[start:stop], steps[start:stop], found[start:stop], grid.workspace())
+            run_small(
+                grid.value_rows, rows[start:stop], steps[start:stop], found[start:stop], grid.workspace()
+            )
             for row in (start + np.flatnonzero(np.isnan(found[start:stop, 0]))).tolist():
                 if not flat[row]:
                     found[row] = self._in_full(row, steps[row])

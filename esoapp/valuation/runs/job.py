@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from datetime import date
 from typing import Any
 
@@ -18,10 +19,13 @@ from esoapp.valuation.runs.auto_valuation import is_automatic_job
 from esoapp.valuation.runs.share_values import ShareResult, due_share_values
 from esoapp.valuation.runs.storage import StoreValues, WorkResult
 from esoapp.valuation.runs.work_items import WorkItem, unasked, work_items
+from pricing.compiling import without_compiling
 
 # A part is large enough to repay its queries. A simulation takes as long as hundreds of lattices.
 _PART = 500
 _SIMULATION = 250
+# So few values take less time as plain Python than the lattice takes to compile.
+_SMALL_PART = 20
 _OVERTAKEN = Message(
     "changed_while_valuing",
     "its terms or inputs changed while it was being valued, so value it again",
@@ -62,11 +66,13 @@ def _plan(job: Job) -> Iterator[Part]:
 
 def _work(job: Job, part: dict[str, Any]) -> dict[str, Any]:
     bases, results = _builder(job, part["as_of"], part["grants"]), []
-    for each in _wanted(job, part["as_of"], part["grants"]):
-        try:
-            results.append(vars(WorkResult.of(each, [price(basis) for basis in each.bases(bases)])))
-        except CannotValue as refusal:
-            results.append(vars(WorkResult.of(each, [], refusal.args)))
+    wanted = _wanted(job, part["as_of"], part["grants"])
+    with without_compiling() if len(wanted) <= _SMALL_PART else nullcontext():
+        for each in wanted:
+            try:
+                results.append(vars(WorkResult.of(each, [price(basis) for basis in each.bases(bases)])))
+            except CannotValue as refusal:
+                results.append(vars(WorkResult.of(each, [], refusal.args)))
     return part | {"results": results}
 
 
