@@ -9,6 +9,7 @@ BENCHMARKS = (
     "calculator",
     "downloads",
     "scale",
+    "many_closes",
     "workers",
     "companies",
 )

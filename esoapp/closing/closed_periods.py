@@ -1,5 +1,8 @@
 """Which book each day is reported from: the one that was known when that day was closed."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
@@ -10,6 +13,7 @@ from django.db.models.functions import Coalesce
 
 from esoapp.accounting.base.corrections import ALL_CORRECTIONS, Corrections, from_text
 from esoapp.accounting.base.policies import AccountingBasis
+from esoapp.database.context import current_book
 from esoapp.database.prepared import prepared
 from esoapp.models import Change, Close, FormerName, OpeningBalance
 from esoapp.models.change import ATTACH, DETACH
@@ -47,8 +51,26 @@ class ClosedPeriod:
     taken_over: bool = False
 
 
+_shared: ContextVar[dict[tuple[str, int], Sequence[ClosedPeriod]]] = ContextVar("shared_periods")
+
+
 def closed_periods(as_of: int) -> list[ClosedPeriod]:
     """The closed periods known at a change, in order of date, followed by the open period."""
+    shared, key = _shared.get({}), (current_book(), as_of)
+    return list(shared[key]) if key in shared else _read_periods(as_of)
+
+
+@contextmanager
+def sharing_periods(as_of: int, periods: Sequence[ClosedPeriod]) -> Iterator[None]:
+    """A block for read-only work, in which `closed_periods` gives those for that change without reading them again."""
+    token = _shared.set({(current_book(), as_of): periods})
+    try:
+        yield
+    finally:
+        _shared.reset(token)
+
+
+def _read_periods(as_of: int) -> list[ClosedPeriod]:
     found = []
     for *cells, edit in _closes(as_of):
         close = close_from(iter(cells))

@@ -12,7 +12,7 @@ from esoapp.accounting.checks import record_errors
 from esoapp.accounting.ledger.balances import MEASURES, Balances
 from esoapp.accounting.own_shares.pools import uncovered_deliveries
 from esoapp.accounting.positions import positions
-from esoapp.closing.closed_periods import ClosedPeriod, closed_periods
+from esoapp.closing.closed_periods import ClosedPeriod, closed_periods, sharing_periods
 from esoapp.closing.storage import RESTATED, RESTATED_TAX, ClosedBalances
 from esoapp.models import Close
 from esoapp.numerals import pounds
@@ -54,7 +54,8 @@ def reconcile(today: date) -> Iterator[Finding]:
     first = min(book.lines.start.min(), book.lines.grant_date.min())
     start, before = as_date(book.register["own_shares"]["date"].min(initial=first)), None
     del book
-    for closed_period in closed_periods(as_of):
+    periods = closed_periods(as_of)
+    for closed_period in periods:
         end = max(today, start) if closed_period.until == date.max else closed_period.until
         if closed_period.close:
             yield _tried(
@@ -64,7 +65,12 @@ def reconcile(today: date) -> Iterator[Finding]:
             )
         if start <= end:
             ties = partial(_ties, start, end, as_of, closed_period.close)
-            yield _tried(f"Reports and journal, {start} to {end}", ties, closed=bool(closed_period.close))
+            # Each report asks for every close, so reading them afresh would take time by their square.
+            with sharing_periods(as_of, periods):
+                tied = _tried(
+                    f"Reports and journal, {start} to {end}", ties, closed=bool(closed_period.close)
+                )
+            yield tied
         start, before = end + _DAY, closed_period
 
 
