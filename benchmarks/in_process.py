@@ -1,4 +1,4 @@
-"""The parts of the scale benchmark that run inside the application: `pages`, and `closes COUNT`."""
+"""The parts of the scale benchmark that run inside the application: `pages`, `check` and `closes COUNT`."""
 
 import os
 import statistics
@@ -9,6 +9,7 @@ from datetime import date
 import django
 from dateutil.relativedelta import relativedelta
 
+from benchmarks.scale import FOLLOWING
 from esoapp.database.context import FIRST_BOOK, book_required, use_book
 
 
@@ -34,16 +35,20 @@ def pages() -> None:
 
     def visit(address: str) -> float:
         began = time.perf_counter()
-        if (status := client.get(address).status_code) != 200:
-            sys.exit(f"{address} answered {status}")
+        if (page := client.get(address)).status_code != 200:
+            sys.exit(f"{address} answered {page.status_code}")
+        if address == "/" and b'class="tile"' not in page.content:
+            sys.exit("The front page came without its charges.")
         return time.perf_counter() - began
 
+    # The figures that follow the front page. Until they have been calculated once, it has no charges to show.
+    print(f"{FOLLOWING}\t{visit('/overview/figures/')}")
     for name, address in ({"Front page": "/"} | addresses).items():
         # The first visit reads what the process then keeps.
         visit(address)
         print(f"{name}\t{statistics.median(visit(address) for _ in range(5))}")
     for what, change in {"a leaver": _turn_leaver, "a corrected line": _turn_line}.items():
-        for name, address in addresses.items():
+        for name, address in ({"Front page": "/"} | addresses).items():
             times = []
             # Each change is then reversed, so that later work is timed on the same book.
             for step in (1, -1, 1, -1):
@@ -109,11 +114,28 @@ def closes(count: int) -> None:
         close(first + relativedelta(day=31), author)
 
 
+def check() -> None:
+    """The processor time of `esoapp check`, once a first run has loaded everything that it uses."""
+    from django.utils import timezone
+
+    from esoapp.register.cache.versioned import clear_caches
+    from esoapp.reports.checks.reconciliation import reconcile
+
+    list(reconcile(timezone.localdate()))
+    clear_caches()
+    began = time.process_time()
+    if errors := [error for finding in reconcile(timezone.localdate()) for error in finding.errors]:
+        sys.exit(errors[0])
+    print(time.process_time() - began)
+
+
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "esoapp.settings"
     django.setup()
     with book_required(), use_book(FIRST_BOOK):
         if sys.argv[1] == "pages":
             pages()
+        elif sys.argv[1] == "check":
+            check()
         else:
             closes(int(sys.argv[2]))

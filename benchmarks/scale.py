@@ -21,10 +21,12 @@ from benchmarks.big_books import BOOKS
 YEAR = ("--from", "2024-01-01", "--to", "2024-12-31")
 MAX_MEMORY = 1.5 * 2**30
 PAGE_SECONDS = 0.2
+CHANGED_FRONT_PAGE_SECONDS = 1
+FOLLOWING = "What follows the front page"
 MAX_GROWTH = 12
 # These have a goal only for memory.
 _OTHER_REPORTS = ("tax", "journal", "movements", "dilution", "disclosure")
-NOT_INHERITED = ("DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITEBYTECODE")
+NOT_INHERITED = ("DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR")
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ class Site:
     def pages(self, when: str = "") -> Iterator[Timing]:
         for line in self.run("-m", "benchmarks.in_process", "pages")[2].splitlines():
             name, seconds = line.rsplit("\t", 1)
-            yield Timing(name + when, float(seconds), PAGE_SECONDS)
+            goal = CHANGED_FRONT_PAGE_SECONDS if name.startswith("Front page, after") else PAGE_SECONDS
+            yield Timing(name + when, float(seconds), None if name == FOLLOWING else goal)
 
 
 def measure(site: Site, folder: Path, insert: float, read: float, closes: int) -> Iterator[Timing]:

@@ -39,6 +39,7 @@ from esoapp.web.valuation import urls as valuation
 urlpatterns = [
     path("", include("esoapp.web.access.urls")),
     path("", front.home, name="home"),
+    path("overview/figures/", front.figures, name="overview_figures"),
     path("search/", search, name="search"),
     path("set-up/", company.set_up, name="set_up"),
     path("company/", company.settings, name="company"),

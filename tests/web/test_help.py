@@ -17,6 +17,7 @@ NOT_PAGES = {
     *(
         "grant_needs",
         "grant_figures",
+        "overview_figures",
         "pasted_holders",
         "valuing_progress",
         "standing",

@@ -13,10 +13,10 @@ from django.db.models import Q
 
 from esoapp.accounting.base.arrays import NOTHING, Ints
 from esoapp.database.context import current_book, per_book
-from esoapp.models import Change, Fact
+from esoapp.models import Fact
 from esoapp.register.cache.versioned import (
-    RESTORED,
     CacheVersion,
+    is_in_this_book,
     last_changes_to,
     on_clearing,
     version_reader,
@@ -72,7 +72,7 @@ class ArrayCache(Generic[T]):
                 del kept[next(iter(kept))]
 
     def _caught_up(self, columns: Columns, then: CacheVersion, now: int) -> Columns:
-        if not _is_in_this_book(then):
+        if not is_in_this_book(then):
             then, columns = CacheVersion(), self._nothing
         # Both stop at `now`, since a later change may be committed between the two queries.
         facts = self._model.objects
@@ -93,9 +93,3 @@ _array_caches: WeakSet[ArrayCache[Any]] = WeakSet()
 def _clear_all() -> None:
     for array_cache in list(_array_caches):
         array_cache.clear()
-
-
-def _is_in_this_book(version: CacheVersion) -> bool:
-    """Whether the book has only been added to since."""
-    same, replaced = Q(pk=version.change, at=version.at), RESTORED & Q(pk__gt=version.change)
-    return list(Change.objects.filter(same | replaced).values_list("id", flat=True)) == [version.change]

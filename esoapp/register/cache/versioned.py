@@ -37,6 +37,12 @@ def version_reader(changes: Callable[[], QuerySet[Change]]) -> Callable[[], Cach
     return lambda: CacheVersion(*next(iter(latest()), ()))
 
 
+def is_in_this_book(version: CacheVersion) -> bool:
+    """Whether the book has only been added to since."""
+    same, replaced = Q(pk=version.change, at=version.at), RESTORED & Q(pk__gt=version.change)
+    return list(Change.objects.filter(same | replaced).values_list("id", flat=True)) == [version.change]
+
+
 def last_changes_to(model: type[Fact]) -> QuerySet[Change]:
     """The last changes to add and to delete a record of that model, and every restore from a backup."""
     recorded, withdrawn = (

@@ -27,6 +27,11 @@ def lines_to_load(query: Query, periods: Iterable[tuple[date, date]]) -> int:
     return len(versions) * _lines(query.grants)
 
 
+def is_large(grants: tuple[str, ...] = ()) -> bool:
+    """Whether those grants, or else the whole book, have so many lines that readers take turns."""
+    return _lines(grants) >= LARGE_BOOK_LINES
+
+
 def cached_and_throttled(work: Callable[P, T]) -> Callable[P, T]:
     """A decorator that caches results until the book changes, and runs one call at a time on a large book.
 
@@ -39,7 +44,7 @@ def cached_and_throttled(work: Callable[P, T]) -> Callable[P, T]:
     @wraps(work)
     def in_turn(*args: P.args, **kwargs: P.kwargs) -> T:
         grants = next((each.grants for each in args if isinstance(each, Query)), ())
-        if _lines(grants) < LARGE_BOOK_LINES:
+        if not is_large(grants):
             return work(*args, **kwargs)
         with large_book_turn():
             return once(*args, **kwargs)

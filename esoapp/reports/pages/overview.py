@@ -1,7 +1,7 @@
 """The front page's answers: the charge, why it moved, what is coming and what needs attention."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from esoapp.accounting.base.calendar import DateRange, accounting_month, usual_periods
@@ -44,6 +44,8 @@ class Overview:
     attention: Sequence[str]
     # What records that arrived after the last close add to the first open period.
     late: int = 0
+    # The change at which it was calculated.
+    as_of: int = field(default=0, compare=False)
 
 
 @cached_and_throttled
@@ -70,7 +72,8 @@ def overview(today: date) -> Overview:
         steps = bridge_steps("Last year", (last_year, then), (year, this), as_of)
         late = expense(closed + _DAY, closed + _DAY)[0]["prior_period"] if closed else 0
     except Refused as refusal:
-        return Overview([], [], coming, closed, [problem.with_place for problem in refusal.problems], [])
+        refusals = [problem.with_place for problem in refusal.problems]
+        return Overview([], [], coming, closed, refusals, [], as_of=as_of)
     to_date = OverviewCharge(
         "Year to date", (year[0], month[1]), now["closing"] - column_total(this, "opening")
     )
@@ -81,7 +84,7 @@ def overview(today: date) -> Overview:
         OverviewCharge("This year, in full", year, column_total(this, "expense")),
         OverviewCharge("Last year", last_year, column_total(then, "expense")),
     ]
-    return Overview(charges, steps, coming, closed, [], _attention(today, closed, as_of), late)
+    return Overview(charges, steps, coming, closed, [], _attention(today, closed, as_of), late, as_of)
 
 
 def _attention(today: date, closed: date | None, as_of: int) -> list[str]:
