@@ -202,6 +202,8 @@ def test_every_column_of_every_table_is_read_as_it_was_written(name):
         return next(iter(column.choices)) if column.choices else samples[column.kind]
 
     written = {table.name: {c.name: sample(c) for c in table.columns} for table in TABLES.values()}
+    # The reader checks a SAYE discount against the price: a third off 1.125.
+    written["awards"] |= {"scheme": "saye", "exercise_price": Decimal("0.75")}
     if name == "book":
         texts = {
             t: [
