@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from esoapp.register.queries.features import is_shown
 from esoapp.reports.catalogue import REPORTS
 from esoapp.web.access.rules import Right, allow, rights_of, within_limit
 from esoapp.web.common.links import link
@@ -46,6 +47,7 @@ _PURPOSES = {
     ),
     "Other reports": ("",),
 }
+_UNUSED = "For features not used yet"
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def _entries(purpose: str, may_prepare: bool) -> Iterator[IndexEntry]:
         about = "The files for the return of employment-related securities, which is due by 6 July."
         yield IndexEntry("HMRC annual return", about, link("hmrc_return"))
     for name, report in REPORTS.items():
-        if _purpose(name) == purpose:
+        if purpose in (_purpose(name), _UNUSED) and is_shown(report.shown_with) != (purpose == _UNUSED):
             yield IndexEntry(report.title, report.help, link("report", name))
 
 
@@ -82,7 +84,7 @@ def index(request: HttpRequest) -> HttpResponse:
     """The page of all reports, grouped by purpose."""
     purposes = [
         (purpose, entries)
-        for purpose in _PURPOSES
+        for purpose in (*_PURPOSES, _UNUSED)
         if (
             entries := [
                 each

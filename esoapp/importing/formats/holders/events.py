@@ -18,7 +18,7 @@ from esoapp.importing.sheets.table import chosen_columns, read_table
 from esoapp.importing.sheets.unknown_words import GOOD_LEAVER, ask_about_words, treatments_from_reasons
 from esoapp.messages import Message
 from esoapp.naming import abbreviated_list
-from esoapp.register.tables.awards import AWARDS
+from esoapp.register.tables.awards import AWARDS, HOLDERS
 from esoapp.register.tables.events import LEAVERS
 
 LEAVER_LIST = replace(LEAVERS, columns=(*LEAVERS.columns, AWARDS.by_name["name"], FIRST_NAME, SURNAME))
@@ -116,7 +116,10 @@ def identify_holders(sheet: SheetReading, holders: HolderDirectory) -> None:
     if not sheet.numbers or not sheet.columns.keys() & {"holder", "name"}:
         return
     blanks = [None] * len(sheet.numbers)
-    names, references = sheet.columns.pop("name", blanks), list(sheet.columns.get("holder", blanks))
+    names, references = sheet.columns.get("name", blanks), list(sheet.columns.get("holder", blanks))
+    # Elsewhere a name only says who is meant.
+    if sheet.table != HOLDERS.name:
+        sheet.columns.pop("name", None)
     unknown, identify, unsettled = holders.unknown(references), cache(holders.identify), set()
     heading = sheet.heading_of("holder") or sheet.heading_of("name")
     for index, (reference, name) in enumerate(zip(references, names, strict=True)):
