@@ -27,7 +27,7 @@ WITH_SECOND = ["B 2 450, A 2 300", "E1 2 500, E2 1 200, E3 1 50", "Staff 2 2 550
 
 
 def lists(client):
-    figures = {"grants": slice(-2, None), "holders": slice(-2, None), "cohorts": slice(1, 4)}
+    figures = {"grants": slice(-5, -3), "holders": slice(-2, None), "cohorts": slice(1, 4)}
     found = [
         ", ".join(
             " ".join([row[0], *row[cells]])

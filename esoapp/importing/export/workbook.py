@@ -97,7 +97,7 @@ def _write_cell(sheet: Any, row: int, place: int, column: Column, value: Any, st
         sheet.write_datetime(row, place, value, style)
     elif column.kind not in (Kind.TEXT, Kind.CHOICE, Kind.FLAG) and _fits_a_spreadsheet(column, value):
         sheet.write_number(row, place, float(value), style)
-    elif (text := cell_text(column, value)).startswith("<r>"):
+    elif (text := value if column.kind is Kind.TEXT else cell_text(column, value)).startswith("<r>"):
         # The library would take this for markup of its own, and write it unescaped.
         sheet.write_rich_string(row, place, text[:1], text[1:2], text[2:], style)
     else:

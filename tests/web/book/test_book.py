@@ -58,7 +58,8 @@ def test_a_double_click_records_once_but_a_second_form_records_again(preparer, b
     assert recorded("exercises", "quantity") == [("100",)]
     assert "Recorded 1 exercise." in again.text
     assert "Nothing changed" not in again.text
-    send(preparer, address, **exercise)
+    # The same event on a second form is questioned first.
+    confirm(preparer, send(preparer, address, **exercise))
     assert recorded("exercises", "quantity") == [("100",), ("100",)]
 
 
