@@ -30,7 +30,7 @@ _VALUATION = (
     "Expected volatility is based on the historical volatility of the company's share price, and the risk-free rate "
     "on government bonds of a similar term. Market conditions are reflected in the fair value at grant."
 )
-_APPROVER = "approver@example.com"
+APPROVER = "approver@example.com"
 
 
 def build_demo(today: date, author: Author) -> None:
@@ -68,18 +68,18 @@ def build_demo(today: date, author: Author) -> None:
     }
     for name, rows in trust_rows(market, plans["awards"]).items():
         tables[name] = [*tables.get(name, ()), *rows]
-    execute(AddRecords([Rows.of(TABLES[name], rows, "the demo") for name, rows in tables.items()]), author)
+    record(tables, author)
     # This year's grants rest on proposed inputs, so that their memos cite the evidence.
     recent = (row for row in plans["awards"] if row["grant_date"] > market.ago(12))
     for grant in sorted({row["grant"] for row in recent if "sip_shares" not in row}):
         found = propose_for(grant)
         chosen = {name: found.proposed[name].value for name in ("volatility", "rate")}
         execute(AdoptAssumptions(grant, found, chosen), author)
-    _finish(request_valuation(author))
+    finish(request_valuation(author))
     cash = {row["grant"] for row in plans["awards"] if row.get("settlement") == "cash"}
     month_ends = [today + relativedelta(months=-back, day=31) for back in range(PHANTOM_MONTHS, 0, -1)]
     for day in (*month_ends, today):
-        _finish(request_revaluation(author, day, grants=cash))
+        finish(request_revaluation(author, day, grants=cash))
     _close_earlier_periods(market, author)
 
 
@@ -89,7 +89,7 @@ def _close_earlier_periods(market: DemoMarket, author: Author) -> None:
     years = [date(year, 12, 31) for year in range(market.ago(48).year, last.year)]
     months = [last + relativedelta(months=-back, day=31) for back in reversed(range(last.month))]
     for day in (*years, *months):
-        close(day, replace(author, name=_APPROVER))
+        close(day, replace(author, name=APPROVER))
     leaver = {"date": last.replace(day=15), "holder": LATE_LEAVER}
     execute(
         AddRecords([Rows.of(TABLES["leavers"], [leaver])]),
@@ -97,7 +97,13 @@ def _close_earlier_periods(market: DemoMarket, author: Author) -> None:
     )
 
 
-def _finish(job: Job) -> None:
+def record(tables: dict[str, list[Row]], author: Author) -> None:
+    """Records the rows of each table, as one change."""
+    execute(AddRecords([Rows.of(TABLES[name], rows, "the demo") for name, rows in tables.items()]), author)
+
+
+def finish(job: Job) -> None:
+    """Does a job in this thread. Raises `Refused` if it fails."""
     work_until_idle()
     if wait_for(job).state == Job.State.FAILED:
         raise Refused(job.message)

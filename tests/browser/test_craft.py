@@ -26,6 +26,9 @@ def pages(page, site):
     while links or routes:
         linked = bool(links)
         address = (links or routes).popleft()
+        # The second company has the same views.
+        if address.startswith("/c/"):
+            continue
         view = resolve(urlsplit(address).path).func
         if view in seen or "format=" in address:
             continue

@@ -8,17 +8,18 @@ from django.core.management import call_command
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
-from esoapp.database.context import book_connection
+from esoapp.database.context import FIRST_BOOK, book_connection
+from esoapp.database.creation import drop_book
 from esoapp.management import serving
 from esoapp.management.base import BookCommand
-from esoapp.models import Account, Change, Role
+from esoapp.models import Account, Change, Role, Tenant
 from esoapp.problems import Refused
 from esoapp.register.store.changes import Author, AuthorKind
 from esoapp.web.access.demo_accounts import ADMINISTRATOR, EMAILS, PASSWORD, restore_demo_accounts
 
 
 class Command(BookCommand):
-    help = "Serve a made-up company, in a home of its own, to this machine only."
+    help = "Serve two made-up companies, in a home of their own, to this machine only."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -36,18 +37,21 @@ class Command(BookCommand):
     def _build_unless_built(self) -> None:
         unfinished = settings.HOME / "unfinished"
         if unfinished.exists():
+            for book in Tenant.objects.exclude(book=FIRST_BOOK).values_list("book", flat=True):
+                drop_book(book)
             call_command("flush", interactive=False, verbosity=0)
         if Account.objects.filter(email=ADMINISTRATOR).exists():
             restore_demo_accounts()
             return
         if Account.objects.exists() or Change.objects.exists():
             raise Refused(f"{settings.HOME} holds a book that is not the demo. It has been left as it is.")
-        from esoapp.demo import build_demo
+        from esoapp.demo import add_start_up, build_demo
 
-        self.say("Making the demo company and valuing its grants. This happens once.")
+        self.say("Making the demo companies and valuing their grants. This happens once.")
         unfinished.touch()
         author = Author(EMAILS[Role.PREPARER], timezone.now(), kind=AuthorKind.COMMAND_LINE)
         build_demo(timezone.localdate(), author)
+        add_start_up(timezone.localdate(), author)
         restore_demo_accounts()
         unfinished.unlink()
 

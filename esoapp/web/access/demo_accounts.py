@@ -4,7 +4,8 @@ from allauth.mfa.models import Authenticator
 from django.contrib.auth.hashers import make_password
 from django.core.cache import cache
 
-from esoapp.models import Account, Role
+from esoapp.database.context import FIRST_BOOK
+from esoapp.models import Account, Membership, Role, Tenant
 
 ADMINISTRATOR = "demo@example.com"
 PASSWORD = "demo"
@@ -19,6 +20,8 @@ def restore_demo_accounts() -> None:
     password = make_password(PASSWORD)
     for role, email in EMAILS.items():
         details = {"name": f"Demo {role}", "role": role, "password": password, "is_active": True}
-        Account.objects.update_or_create(email=email, defaults=details)
+        account, _ = Account.objects.update_or_create(email=email, defaults=details)
+        for book in Tenant.objects.exclude(book=FIRST_BOOK).values_list("book", flat=True):
+            Membership.objects.update_or_create(account=account, book=book, defaults={"role": role})
     Authenticator.objects.filter(user__email__in=EMAILS.values()).delete()
     cache.clear()

@@ -25,6 +25,7 @@ from esoapp.web.common.forms import REASON, CellField, ChangeForm, show_receipt
 from esoapp.web.company import tax_position
 
 _DETAILS = ("name", "currency", "year_end")
+_ABOUT = (*_DETAILS, "paye_reference")
 _STANDARD = ("basis", "listed", "note")
 _PLAIN_HELP = {
     "spreading": "Days is what most spreadsheets do. Months gives every month the same charge.",
@@ -51,12 +52,12 @@ class CompanyForm(ChangeForm):
 
     def others(self) -> list[forms.BoundField]:
         """Not needed for a first report."""
-        others = (s for s in SETTINGS if s.name not in (*_DETAILS, *_STANDARD, *_PLAIN_HELP))
+        others = (s for s in SETTINGS if s.name not in (*_ABOUT, *_STANDARD, *_PLAIN_HELP))
         return [self[s.name] for s in others if is_shown(s.shown_with) or self.initial[s.name] != s.default]
 
     def sections(self) -> dict[str, list[forms.BoundField]]:
         return {
-            "The company": [self[name] for name in _DETAILS],
+            "The company": [self[name] for name in _ABOUT],
             "Its accounts": [self[name] for name in _STANDARD],
             "Accounting policies": [self[name] for name in _PLAIN_HELP],
             "Why it is changing" if REASON in self._last else "Tax position": [
