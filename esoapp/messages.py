@@ -102,7 +102,7 @@ class Message(str):
 
     def needs(self, name: str) -> bool:
         """Whether the template has a parameter of that name that is not given yet."""
-        return name not in self.params and any(f"{{{name}{end}" in self.template for end in "}:")
+        return name not in self.params and (f"{{{name}}}" in self.template or f"{{{name}:" in self.template)
 
     def reworded(self, change: Callable[[str], str]) -> "Message":
         """The same message with a change to its wording and that of its parts, but to no other parameter."""
