@@ -18,7 +18,7 @@ from benchmarks.pricing_lattice import PUT, STEPS, grants, quantlib_tree, second
 from benchmarks.pricing_processes import on_one_thread
 from benchmarks.pricing_simulation import TSR, plain_sampling
 from esoapp.cli import run
-from pricing.compiling import cores
+from pricing.base.compiling import cores
 
 _PERCENTAGES = ("rate", "dividend_yield", "volatility", "exit_rate", "peer_volatility", "correlation")
 _BUSY_SHARE = 0.6

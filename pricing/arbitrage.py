@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.dividends import Dividends
+from pricing.base.dividends import Dividends
+from pricing.base.implied import implied_spread
+from pricing.base.inputs import VOLATILITY, Words, option_batch, signs
+from pricing.base.roots import find_root
 from pricing.european import black, legs, value_split
-from pricing.implied import implied_spread
-from pricing.inputs import VOLATILITY, Words, option_batch, signs
 from pricing.result import Floats, Result
-from pricing.roots import find_root
 
 _ROUNDING = 1e-14
 

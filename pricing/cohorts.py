@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import AMOUNT, Batch
+from pricing.base.inputs import AMOUNT, Batch
 from pricing.result import PricingError, Result
 
 

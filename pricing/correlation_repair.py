@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import Batch, Range
-from pricing.patience import checkpoint
+from pricing.base.inputs import Batch, Range
+from pricing.base.patience import checkpoint
 from pricing.result import Floats, PricingError
 
 _ROUNDING = 1e-9

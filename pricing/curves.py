@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import RANGES, YEARS
+from pricing.base.inputs import RANGES, YEARS
 from pricing.result import Floats, PricingError
 
 MOST_POINTS = 400

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import PRICE, Batch, choice, scalar
+from pricing.base.inputs import PRICE, Batch, choice, scalar
+from pricing.base.roots import find_root
 from pricing.result import Floats, PricingError, Result
-from pricing.roots import find_root
 
 # It is given a float where the inputs are scalars, and otherwise an array of share prices.
 ValueAt: TypeAlias = Callable[[Any], Result]

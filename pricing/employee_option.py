@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.base.dividends import Dividends, schedule
+from pricing.base.inputs import CHOICES, RANGES, Batch, Range, Words
 from pricing.curves import Curve, check_curve
-from pricing.dividends import Dividends, schedule
-from pricing.inputs import CHOICES, RANGES, Batch, Range, Words
 from pricing.lattice.engines import Options
 from pricing.result import Floats, Result
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from pricing.dividends import Dividends, present_values, schedule, spot_less_dividends
-from pricing.inputs import Batch, Words, option_batch, signs
+from pricing.base.dividends import Dividends, present_values, schedule, spot_less_dividends
+from pricing.base.inputs import Batch, Words, option_batch, signs
 from pricing.result import Floats, Result
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pricing.inputs import VOLATILITY, Batch, Range, choice, scalar
-from pricing.past_returns import PERIODS_A_YEAR, Days, Sample, Spans, checked_prices
+from pricing.base.inputs import VOLATILITY, Batch, Range, choice, scalar
+from pricing.base.past_returns import PERIODS_A_YEAR, Days, Sample, Spans, checked_prices
 from pricing.result import Floats, PricingError
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erf, gammainc
 
+from pricing.base.inputs import Batch
 from pricing.exotic.lognormal import deviation_of, exchange
-from pricing.inputs import Batch
 from pricing.result import Result
 
 

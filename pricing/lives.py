@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import AMOUNT, YEARS, Batch, choice
+from pricing.base.inputs import AMOUNT, YEARS, Batch, choice
 from pricing.result import PricingError, Result
 
 _METHODS = {

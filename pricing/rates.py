@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import Batch, Range
+from pricing.base.inputs import Batch, Range
 from pricing.result import Number
 
 _PER_YEAR = Range(1, 366)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from pricing.inputs import Range
+    from pricing.base.inputs import Range
 
 Floats: TypeAlias = NDArray[np.float64]
 Number: TypeAlias = float | Floats

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from pricing.inputs import Batch, Range, scalar
+from pricing.base.inputs import Batch, Range, scalar
 from pricing.lattice.quadrature import vested_value
 from pricing.lattice.terms import Terms
 from pricing.result import Floats, PricingError

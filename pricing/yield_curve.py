@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import RATE, YEARS, Batch
+from pricing.base.inputs import RATE, YEARS, Batch
 from pricing.result import PricingError, Result
 
 

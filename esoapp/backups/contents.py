@@ -9,7 +9,7 @@ from esoapp.database.context import FIRST_BOOK, current_book, serves_installatio
 from esoapp.models import Activity, Tenant
 
 
-class Contents(Enum):
+class BackupContents(Enum):
     """What a backup holds."""
 
     # One company's book and its log of downloads and users. Nothing in it says that there is another company.
@@ -22,9 +22,9 @@ class Contents(Enum):
     def rows(self, model: type[models.Model]) -> models.QuerySet[Any]:
         """The rows of a table that belong in such a backup."""
         rows = model._base_manager.all()
-        if not serves_installation(model) or self is Contents.INSTALLATION:
+        if not serves_installation(model) or self is BackupContents.INSTALLATION:
             return rows
-        if self is Contents.COMPANY:
+        if self is BackupContents.COMPANY:
             return rows.filter(book=current_book()) if model is Activity else rows.none()
         if model is Tenant:
             return rows.none()
@@ -32,6 +32,6 @@ class Contents(Enum):
         return rows.filter(book__in=(FIRST_BOOK, Activity.PERSONAL)) if names_a_book else rows
 
 
-def usual_contents() -> Contents:
+def usual_contents() -> BackupContents:
     """What a backup of the current company holds unless it is asked to hold less."""
-    return Contents.STANDALONE if current_book() == FIRST_BOOK else Contents.COMPANY
+    return BackupContents.STANDALONE if current_book() == FIRST_BOOK else BackupContents.COMPANY

@@ -13,7 +13,7 @@ from zipfile import BadZipFile, ZipFile
 from django.conf import settings
 from django.db import DatabaseError
 
-from esoapp.backups.contents import Contents
+from esoapp.backups.contents import BackupContents
 from esoapp.backups.manifest import read_manifest
 from esoapp.backups.restoring import RestoreBackup, refusing_damage
 from esoapp.backups.saving import back_up, whole_or_not_at_all
@@ -46,7 +46,7 @@ def back_up_everything(path: Path, now: datetime) -> BackupTotals:
     rows, names = 0, {}
     with whole_or_not_at_all(path) as file, ZipFile(file, "w") as archive, _scratch() as part:
 
-        def add(book: str, name: str, contents: Contents) -> None:
+        def add(book: str, name: str, contents: BackupContents) -> None:
             nonlocal rows
             try:
                 with visiting(book):
@@ -57,9 +57,9 @@ def back_up_everything(path: Path, now: datetime) -> BackupTotals:
             names[book] = name
 
         # First, so that every company that its list names is among those that follow.
-        add(FIRST_BOOK, "the first company", Contents.INSTALLATION)
+        add(FIRST_BOOK, "the first company", BackupContents.INSTALLATION)
         for company in list(Tenant.objects.exclude(book=FIRST_BOOK).order_by("slug")):
-            add(company.book, company.name, Contents.COMPANY)
+            add(company.book, company.name, BackupContents.COMPANY)
         archive.writestr(_INDEX, json.dumps(names, indent=1))
     return BackupTotals(len(names), rows)
 

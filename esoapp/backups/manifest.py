@@ -12,7 +12,7 @@ from zipfile import ZipFile
 from django.db.migrations.loader import MigrationLoader
 
 from esoapp.backups import layout
-from esoapp.backups.contents import Contents
+from esoapp.backups.contents import BackupContents
 from esoapp.database.context import FIRST_BOOK, current_book
 from esoapp.problems import Refused
 from esoapp.register.store.company import company
@@ -40,13 +40,13 @@ class Manifest:
     migrations: frozenset[tuple[str, str]]
     # Whether this release has migrations that the backup's tables have not had.
     is_behind: bool
-    contents: Contents
+    contents: BackupContents
     # The book that it was made from, and that company's name. An early backup gives no name.
     book: str
     company: str
 
 
-def write_manifest(archive: ZipFile, tables: dict[str, Any], now: datetime, contents: Contents) -> None:
+def write_manifest(archive: ZipFile, tables: dict[str, Any], now: datetime, contents: BackupContents) -> None:
     """Adds the manifest to a backup, with this release's version and migrations."""
     libraries = layout.applied_migrations()
     manifest = {
@@ -85,7 +85,7 @@ def read_manifest(archive: ZipFile, path: Path) -> Manifest:
         stored["tables"],
         migrations,
         not latest <= migrations,
-        Contents(stored.get("contents", Contents.STANDALONE)),
+        BackupContents(stored.get("contents", BackupContents.STANDALONE)),
         stored.get("book", FIRST_BOOK),
         stored.get("company", ""),
     )

@@ -18,7 +18,7 @@ from django.core.management.color import no_style
 from django.db import DatabaseError, models
 
 from esoapp.backups import layout
-from esoapp.backups.contents import Contents
+from esoapp.backups.contents import BackupContents
 from esoapp.backups.manifest import Manifest, UnusableBackup, read_manifest
 from esoapp.backups.saving import back_up, write_backup
 from esoapp.database.connections import visiting
@@ -100,8 +100,8 @@ def restore(
     with refusing_damage(path), ExitStack() as stack:
         archive = stack.enter_context(ZipFile(path))
         original = manifest = read_manifest(archive, path)
-        whole = manifest.contents is Contents.INSTALLATION and everything
-        alone = manifest.contents is Contents.STANDALONE and not Tenant.objects.exists()
+        whole = manifest.contents is BackupContents.INSTALLATION and everything
+        alone = manifest.contents is BackupContents.STANDALONE and not Tenant.objects.exists()
         book_only = not (whole or alone)
         loaded = archive
         if book_only and manifest.is_behind:
@@ -123,7 +123,7 @@ def restore(
             advance_sequences()
             if book_only and not everything:
                 _add_missing_activity(archive, original)
-    return Restored(rows, replaced, book_only and original.contents is not Contents.COMPANY)
+    return Restored(rows, replaced, book_only and original.contents is not BackupContents.COMPANY)
 
 
 @contextmanager
@@ -162,7 +162,7 @@ def _upgraded(archive: ZipFile, manifest: Manifest, now: datetime) -> Iterator[Z
             with visiting(scratch):
                 with schema_transaction():
                     _load_earlier(archive, manifest)
-                write_backup(file, now, Contents.COMPANY)
+                write_backup(file, now, BackupContents.COMPANY)
         finally:
             drop_book(scratch)
         with ZipFile(file) as upgraded:
@@ -241,7 +241,7 @@ def _set_aside(now: datetime, folder: Path, *, replace: bool, book_only: bool) -
     slug = Tenant.objects.filter(book=current_book()).values_list("slug", flat=True).first()
     which = f"-{slug or current_book()}" if slug or current_book() != FIRST_BOOK else ""
     path = folder / f"before-restore{which}-{now:%Y%m%d-%H%M%S-%f}.zip"
-    back_up(path, now, Contents.COMPANY if book_only else Contents.INSTALLATION if slug else None)
+    back_up(path, now, BackupContents.COMPANY if book_only else BackupContents.INSTALLATION if slug else None)
     return path
 
 

@@ -18,7 +18,7 @@ from django.db.models.functions import Cast, Length
 from django.utils.duration import duration_iso_string
 
 from esoapp.backups import layout
-from esoapp.backups.contents import Contents, usual_contents
+from esoapp.backups.contents import BackupContents, usual_contents
 from esoapp.backups.manifest import write_manifest
 from esoapp.batching import batched
 from esoapp.database.context import book_atomic, book_connection
@@ -28,7 +28,7 @@ MAX_ROWS_A_LINE = 5000
 _BULK_A_LINE = 4_000_000
 
 
-def back_up(path: Path, now: datetime, contents: Contents | None = None) -> int:
+def back_up(path: Path, now: datetime, contents: BackupContents | None = None) -> int:
     """Writes a backup of the current company, and returns its number of rows."""
     with whole_or_not_at_all(path) as file:
         return write_backup(file, now, contents or usual_contents())
@@ -50,7 +50,7 @@ def whole_or_not_at_all(path: Path) -> Iterator[IO[bytes]]:
         raise Refused(f"{path} could not be written: {error.strerror}.") from None
 
 
-def write_backup(file: IO[bytes], now: datetime, contents: Contents) -> int:
+def write_backup(file: IO[bytes], now: datetime, contents: BackupContents) -> int:
     """Writes a backup of the current company to an open file, and returns its number of rows."""
     with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive, _snapshot():
         tables = {

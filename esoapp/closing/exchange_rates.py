@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from esoapp.accounting.base.calendar import calendar_month
 from esoapp.accounting.base.policies import Policies
-from esoapp.accounting.currencies.rates import PAR, Rate, RateHistory
+from esoapp.accounting.currencies.rates import PAR, QuotedRate, RateHistory
 from esoapp.closing.closed_periods import closed_periods
 from esoapp.messages import Message
 from esoapp.models import Entity, ExchangeRate
@@ -27,7 +27,7 @@ class RateSpan(NamedTuple):
 
     start: date
     end: date
-    rate: Rate | None
+    rate: QuotedRate | None
     # The change at which the rate, and the policy that goes with it, are read.
     known_at: int
 

@@ -11,7 +11,7 @@ from esoapp.register.store.company import company
 from esoapp.register.store.records import as_rows, model_of
 from esoapp.register.tables.awards import GRANT_TERMS, HOLDERS
 from esoapp.register.tables.company import COMPANY, SETTINGS
-from esoapp.register.tables.group import ENTITIES
+from esoapp.register.tables.groups.entities import ENTITIES
 
 _SETTINGS = {setting.name: setting for setting in SETTINGS}
 # Letters that Unicode does not split into a plain letter and an accent, and other forms of ' and -.

@@ -10,7 +10,7 @@ from esoapp.importing.sheets.import_result import SheetReading
 from esoapp.messages import Message, joined
 from esoapp.problems import Refused
 from esoapp.reconciliation.holders import HolderMatcher
-from esoapp.reconciliation.result import FILE_ROW, Comparison, Difference
+from esoapp.reconciliation.result import FILE_ROW, Difference, FileComparison
 from esoapp.reconciliation.units import lines_on
 from esoapp.register.store.former_names import aliases
 from esoapp.reports.base.definition import Cell, Field, Total
@@ -33,7 +33,7 @@ FEWER_IN_BOOK = Message("fewer_in_book", "The book has fewer units.")
 MORE_IN_BOOK = Message("more_in_book", "The book has more units.")
 
 
-def compare_balances(reading: SheetReading, day: date, as_of: int) -> Comparison:
+def compare_balances(reading: SheetReading, day: date, as_of: int) -> FileComparison:
     """The awards whose units outstanding differ, in as much detail as the file gives."""
     lines = lines_on(day, as_of)
     matcher = HolderMatcher(reading, lines["holder"].unique().tolist())
@@ -61,7 +61,7 @@ def compare_balances(reading: SheetReading, day: date, as_of: int) -> Comparison
         keys=joined(" and ", [_KEYS[key].label.lower() for key in keys]),
     )
     fields = (*(_KEYS[key] for key in keys), *named, *_FIGURES, FILE_ROW)
-    return Comparison(fields, differences, len(both), "balance", [note])
+    return FileComparison(fields, differences, len(both), "balance", [note])
 
 
 def _keys(reading: SheetReading, matcher: HolderMatcher, grants: Collection[str]) -> dict[str, list[Any]]:

@@ -50,7 +50,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class FileComparison:
     """The result of comparing one kind of file with the book."""
 
     fields: tuple[Field, ...]
@@ -72,7 +72,7 @@ class Reconciliation:
     sha256: str
     request: ReconciliationRequest
     as_of: int
-    comparison: Comparison
+    comparison: FileComparison
     warnings: Sequence[Problem] = field(default=())
 
     @property

@@ -13,7 +13,7 @@ from esoapp.importing.sheets.import_result import SheetReading
 from esoapp.messages import Message
 from esoapp.problems import Refused
 from esoapp.reconciliation.holders import HolderMatcher
-from esoapp.reconciliation.result import FILE_ROW, Comparison, Difference
+from esoapp.reconciliation.result import FILE_ROW, Difference, FileComparison
 from esoapp.reconciliation.units import lines_on
 from esoapp.reports.base.definition import Cell, Field, Total
 
@@ -58,7 +58,7 @@ class _Entry(NamedTuple):
     row: int
 
 
-def compare_staff(reading: SheetReading, day: date, as_of: int) -> Comparison:
+def compare_staff(reading: SheetReading, day: date, as_of: int) -> FileComparison:
     """The holders who have left according to only one of the list and the book, or on different days."""
     lines, on = lines_on(day, as_of), day.toordinal()
     matcher = HolderMatcher(reading, lines["holder"].unique().tolist())
@@ -85,7 +85,7 @@ def compare_staff(reading: SheetReading, day: date, as_of: int) -> Comparison:
         "People on the list who hold no award, and so were not compared: {count:,}.",
         count=len(entries.keys() - set(holders.index)),
     )
-    return Comparison(FIELDS, differences, compared, "holder", [note])
+    return FileComparison(FIELDS, differences, compared, "holder", [note])
 
 
 def _entries(reading: SheetReading, day: date) -> Iterator[_Entry]:

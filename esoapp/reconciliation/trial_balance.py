@@ -16,7 +16,7 @@ from esoapp.messages import Message
 from esoapp.models import OpeningBalance
 from esoapp.naming import abbreviated_list
 from esoapp.problems import Problem, Refused
-from esoapp.reconciliation.result import FILE_ROW, Comparison, Difference
+from esoapp.reconciliation.result import FILE_ROW, Difference, FileComparison
 from esoapp.register.incoming.validation import FIRST_YEAR
 from esoapp.register.store.chart_of_accounts import ChartOfAccounts
 from esoapp.register.store.company import company
@@ -73,7 +73,7 @@ class _Account:
     row: int | None = None
 
 
-def compare_trial_balance(reading: SheetReading, day: date, as_of: int, entity: str | None) -> Comparison:
+def compare_trial_balance(reading: SheetReading, day: date, as_of: int, entity: str | None) -> FileComparison:
     """The share plans' own accounts whose balance in the ledger is not what the journal has posted."""
     year_start, _ = financial_year(day, company(as_of).year_end)
     _check_opening_balances(reading, year_start, day, as_of)
@@ -116,7 +116,7 @@ def compare_trial_balance(reading: SheetReading, day: date, as_of: int, entity: 
                 accounts="; ".join(DEFAULT_ACCOUNTS[purpose].name for purpose in samples),
             )
         )
-    return Comparison(FIELDS, differences, compared, "account", list(_notes(year_start, others)), others)
+    return FileComparison(FIELDS, differences, compared, "account", list(_notes(year_start, others)), others)
 
 
 def _check_opening_balances(reading: SheetReading, year_start: date, day: date, as_of: int) -> None:

@@ -9,19 +9,19 @@ from esoapp.register.incoming.validation import FIRST_YEAR, LAST_YEAR, cell_erro
 from esoapp.reports.base.definition import PERIODS, Definition, Query, Report
 from esoapp.reports.definitions.budget.comparison import BUDGET
 from esoapp.reports.definitions.budget.planned import PLANNED_WORKING
-from esoapp.reports.definitions.catch_up import CATCH_UP
-from esoapp.reports.definitions.changes import CHANGES
+from esoapp.reports.definitions.controls.catch_up import CATCH_UP
+from esoapp.reports.definitions.controls.changes import CHANGES
+from esoapp.reports.definitions.controls.estimate_review import ESTIMATE_REVIEW
+from esoapp.reports.definitions.controls.late_facts import LATE_FACTS
 from esoapp.reports.definitions.dilution import DILUTION
 from esoapp.reports.definitions.disclosure import DISCLOSURE
 from esoapp.reports.definitions.dividends import DIVIDEND_EQUIVALENTS, DIVIDEND_WORKING
-from esoapp.reports.definitions.estimate_review import ESTIMATE_REVIEW
 from esoapp.reports.definitions.exit_proceeds import EXIT_PROCEEDS
 from esoapp.reports.definitions.expense import EXPENSE
 from esoapp.reports.definitions.expense_working import EXPENSE_WORKING
 from esoapp.reports.definitions.forecast import FORECAST
 from esoapp.reports.definitions.journal.recharge_working import RECHARGE_WORKING
 from esoapp.reports.definitions.journal.report import JOURNAL
-from esoapp.reports.definitions.late_facts import LATE_FACTS
 from esoapp.reports.definitions.movements import MOVEMENTS
 from esoapp.reports.definitions.own_shares.headroom import HEADROOM, HEADROOM_WORKING
 from esoapp.reports.definitions.own_shares.holdings import OWN_SHARES

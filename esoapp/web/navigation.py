@@ -6,7 +6,7 @@ from esoapp.models import ChangeRequest
 from esoapp.register.queries.features import is_shown
 from esoapp.register.store.company import company
 from esoapp.register.tables import TABLES
-from esoapp.register.tables.share_classes import CLASS_TABLES
+from esoapp.register.tables.private.share_classes import CLASS_TABLES
 from esoapp.reports.catalogue import REPORTS
 from esoapp.web.book.event_kinds import kinds_of
 from esoapp.web.common.links import link

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtr
 
+from pricing.base.inputs import AMOUNT, PRICE, Batch, Words
 from pricing.exotic.lognormal import TYPES, deviation_of, exchange, log_ratio, sign_of
-from pricing.inputs import AMOUNT, PRICE, Batch, Words
 from pricing.result import Floats, Result
 
 BARRIER_TYPES = ("down_out", "down_in", "up_out", "up_in")

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from pricing.base.inputs import AMOUNT, YEARS, Batch, Words
 from pricing.exotic.lognormal import TYPES, both_below, deviation_of, exchange, sign_of
-from pricing.inputs import AMOUNT, YEARS, Batch, Words
 from pricing.result import Result
 
 _HALVINGS = 56

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, ndtr, xlogy
 
+from pricing.base.inputs import RATE, VOLATILITY, Batch, Range, Words
 from pricing.exotic.lognormal import LEAST_DEVIATION, TYPES, log_ratio, sign_of
-from pricing.inputs import RATE, VOLATILITY, Batch, Range, Words
 from pricing.result import Floats, Number, Result
 
 MOST_JUMPS = 10_000

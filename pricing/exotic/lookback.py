@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
 
+from pricing.base.inputs import Batch, Range, Words
 from pricing.exotic.lognormal import TYPES, exchange, log_ratio, sign_of
-from pricing.inputs import Batch, Range, Words
 from pricing.result import Floats, Result
 
 _RANGES = {"strike": Range(0, optional=True), "extreme_so_far": Range(0, open_below=True, optional=True)}

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.base.inputs import PRICE, RATE, VOLATILITY, Batch, Words
 from pricing.exotic.lognormal import TYPES, both_below, exchange, log_ratio, sign_of
-from pricing.inputs import PRICE, RATE, VOLATILITY, Batch, Words
 from pricing.result import Floats, Result
 
 PICKS = ("best", "worst")

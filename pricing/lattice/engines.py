@@ -5,9 +5,9 @@ from math import inf
 
 import numpy as np
 
-from pricing.compiling import over_rows, run_small
+from pricing.base.compiling import over_rows, run_small
+from pricing.base.inputs import Flags
 from pricing.curves import Curve
-from pricing.inputs import Flags
 from pricing.lattice import grid
 from pricing.lattice.terms import Terms
 from pricing.result import Floats

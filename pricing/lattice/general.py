@@ -6,10 +6,10 @@ from math import ceil, exp, inf, isnan, log, nan, pi, sqrt
 
 import numpy as np
 
+from pricing.base.patience import checkpoint
 from pricing.lattice.market import Market
 from pricing.lattice.period import Claim, Rules, TooCoarse, TooFine, gauss_rule, step_back
 from pricing.lattice.terms import DEVIATIONS, OUT_OF_REACH, TOLERANCE
-from pricing.patience import checkpoint
 from pricing.result import PricingError
 
 _FLOOR = 1e-9

@@ -9,8 +9,8 @@ from math import ceil, exp, expm1, floor, inf, log, nan, pi, sqrt
 
 import numpy as np
 
-from pricing.compiling import kernel
-from pricing.inputs import MOST_STEPS
+from pricing.base.compiling import kernel
+from pricing.base.inputs import MOST_STEPS
 from pricing.lattice.terms import DEVIATIONS, FLOOR, TOLERANCE
 from pricing.result import Floats
 

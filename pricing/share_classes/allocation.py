@@ -9,10 +9,10 @@ from math import exp, sqrt
 
 import numpy as np
 
+from pricing.base.inputs import PRICE, Range, scalar
+from pricing.base.roots import find_root
 from pricing.exotic.lognormal import exchange
-from pricing.inputs import PRICE, Range, scalar
 from pricing.result import Floats, PricingError, Result
-from pricing.roots import find_root
 from pricing.share_classes.waterfall import ClassTerms, Waterfall, exit_waterfall
 
 _TOLERANCE = 1e-12

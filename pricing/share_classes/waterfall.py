@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import AMOUNT, Batch, Range
+from pricing.base.inputs import AMOUNT, Batch, Range
 from pricing.result import Floats, PricingError
 
 _RANGES = {

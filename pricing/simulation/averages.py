@@ -6,8 +6,8 @@ from math import exp, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.base.inputs import YEARS, Batch, Range, Words
 from pricing.exotic.lognormal import TYPES
-from pricing.inputs import YEARS, Batch, Range, Words
 from pricing.result import Floats, Result
 from pricing.simulation.batches import Outcome, Row, simulate_rows
 from pricing.simulation.days import DAYS

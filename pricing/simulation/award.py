@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from pricing.base.inputs import YEARS, Batch, Range
 from pricing.exotic.lognormal import exchange
-from pricing.inputs import YEARS, Batch, Range
 from pricing.result import Floats, PricingError
 from pricing.simulation.batches import Outcome, Row
 from pricing.simulation.sampling import Estimate

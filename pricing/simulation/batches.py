@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pricing.compiling import over_rows
-from pricing.inputs import Batch
+from pricing.base.compiling import over_rows
+from pricing.base.inputs import Batch
 from pricing.result import PricingError, Result, Setting
 from pricing.simulation.sampling import SMALL, Estimate, Run
 

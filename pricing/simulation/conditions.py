@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing.inputs import Batch, Range
+from pricing.base.inputs import Batch, Range
 from pricing.result import Floats
 from pricing.simulation.award import award_batch
 from pricing.simulation.batches import Row

@@ -6,7 +6,7 @@ shock, so for each bridge there is a least shock that meets the hurdle, and the 
 
 import numpy as np
 
-from pricing.compiling import kernel
+from pricing.base.compiling import kernel
 from pricing.result import Floats
 
 FURTHEST = 9.0

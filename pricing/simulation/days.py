@@ -5,7 +5,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import PRICE, Batch, Range
+from pricing.base.inputs import PRICE, Batch, Range
 from pricing.result import Floats, PricingError
 
 DAYS_A_YEAR = 252

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import PRICE, Words
+from pricing.base.inputs import PRICE, Words
 from pricing.result import Floats, PricingError, Result
 from pricing.simulation.award import Award, Curve, Points, ValueAtVesting, award_batch
 from pricing.simulation.batches import Outcome, Row, simulate_rows

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.base.inputs import VOLATILITY, Batch, Range, Words
 from pricing.correlation_repair import nearest_correlation
-from pricing.inputs import VOLATILITY, Batch, Range, Words
 from pricing.result import Floats, PricingError, Result
 from pricing.simulation.award import Award, Curve, Points, ValueAtVesting
 from pricing.simulation.batches import Outcome, Row, simulate_rows

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pricing.inputs import Range, scalar
-from pricing.patience import checkpoint
+from pricing.base.inputs import Range, scalar
+from pricing.base.patience import checkpoint
 from pricing.result import Floats, PricingError
 
 # Takes standard normal draws, a row for each path, and gives each path's payoff.

@@ -6,8 +6,8 @@ from math import exp, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.base.inputs import YEARS, Batch, Range, Words
 from pricing.exotic.lognormal import exchange
-from pricing.inputs import YEARS, Batch, Range, Words
 from pricing.result import Floats, Result
 from pricing.simulation.award import ValueAtVesting, values_at
 from pricing.simulation.batches import Outcome, Row, simulate_rows

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.inputs import VOLATILITY, Batch, Range
+from pricing.base.inputs import VOLATILITY, Batch, Range
 from pricing.result import Floats, Result
 from pricing.simulation.award import Award, Curve, Points, ValueAtVesting
 from pricing.simulation.batches import Outcome, Row, simulate_rows

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from pricing.inputs import PRICE, Batch, Range
-from pricing.patience import checkpoint
+from pricing.base.inputs import PRICE, Batch, Range
+from pricing.base.patience import checkpoint
 from pricing.result import Floats, PricingError, Result
 from pricing.simulation.batches import Outcome, Row, simulate_rows
 from pricing.simulation.crossing import FURTHEST

@@ -6,7 +6,7 @@ from math import sqrt
 
 import numpy as np
 
-from pricing.inputs import Batch, Range
+from pricing.base.inputs import Batch, Range
 from pricing.result import Floats
 from pricing.simulation import crossing
 from pricing.simulation.batches import Row

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from scipy.special import ndtr
 
+from pricing.base.patience import checkpoint
 from pricing.european import black
-from pricing.patience import checkpoint
 from pricing.result import Floats
 
 # Nodes, points in each integral, and rounds. Each scheme starts from the boundary that the one before it found.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.inputs import Batch, Flags, signs
+from pricing.base.inputs import Batch, Flags, signs
 from pricing.result import Floats
 from pricing.trees.moves import SAME_TIME, Moves, Share
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import bdtr, bdtrc
 
-from pricing.dividends import Dividends
+from pricing.base.dividends import Dividends
+from pricing.base.inputs import MOST_STEPS, Batch, Words, option_batch, signs
 from pricing.european import black, value_split
-from pricing.inputs import MOST_STEPS, Batch, Words, option_batch, signs
 from pricing.result import Floats, Result
 from pricing.trees.moves import FORWARD, NAMES, Moves, Share, binomial_moves, trinomial_moves
 from pricing.trees.refining import refine

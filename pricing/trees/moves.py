@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.dividends import Dividends, present_values, schedule
-from pricing.inputs import CHOICES, Batch
+from pricing.base.dividends import Dividends, present_values, schedule
+from pricing.base.inputs import CHOICES, Batch
 from pricing.result import Floats
 
 NAMES = ("Cox-Ross-Rubinstein", "Forward", "Jarrow-Rudd")

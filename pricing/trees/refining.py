@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pricing.base.inputs import Batch, Flags, signs
 from pricing.european import value_split
-from pricing.inputs import Batch, Flags, signs
 from pricing.result import Floats
 from pricing.trees.boundary import Puts, american_puts
 from pricing.trees.moves import FORWARD, Share, binomial_moves

@@ -8,8 +8,8 @@ from math import exp, floor, log, sqrt
 
 import numpy as np
 
-from pricing.compiling import kernel, over_rows
-from pricing.inputs import Batch, Flags, signs
+from pricing.base.compiling import kernel, over_rows
+from pricing.base.inputs import Batch, Flags, signs
 from pricing.result import Floats
 from pricing.trees.moves import SAME_TIME, Moves, Share
 

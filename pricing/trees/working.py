@@ -7,8 +7,8 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.dividends import Dividends
-from pricing.inputs import Batch, Range, Words, option_batch, scalar
+from pricing.base.dividends import Dividends
+from pricing.base.inputs import Batch, Range, Words, option_batch, scalar
 from pricing.result import PricingError, Result
 from pricing.trees.levels import Holder, levels
 from pricing.trees.moves import Moves, Share, binomial_moves, carry, two_moves

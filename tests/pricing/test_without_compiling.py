@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 import pricing
-from pricing.compiling import without_compiling
+from pricing.base.compiling import without_compiling
 
 OPTION = {
     "spot": 10,

@@ -15,7 +15,7 @@ from esoapp.register.loading import load_book
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.changes import latest_change
 from esoapp.register.tables import TABLES
-from esoapp.register.tables.share_classes import SHARE_VALUES
+from esoapp.register.tables.private.share_classes import SHARE_VALUES
 from esoapp.register.writing.operations import correct, undo, withdraw
 from esoapp.valuation.runs.share_values import value_new_shares
 from esoapp.valuation.runs.staleness import stale_warnings

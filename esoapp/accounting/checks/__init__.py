@@ -2,23 +2,19 @@
 
 from esoapp.accounting.book.book import Book
 from esoapp.accounting.checks import (
-    all_employee,
     awards,
-    clawbacks,
     estimates,
     events,
     exercises,
-    exits,
     lapses,
     leavers,
     likely_slips,
     modifications,
-    own_shares,
     replacements,
-    share_classes,
     tax_events,
 )
 from esoapp.accounting.checks.errors import RecordError as RecordError
+from esoapp.accounting.checks.schemes import all_employee, clawbacks, exits, own_shares, share_classes
 
 _IMPOSSIBLE = (
     awards.impossible_awards,

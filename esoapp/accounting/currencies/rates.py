@@ -27,7 +27,7 @@ class RateSource(StrEnum):
 
 
 @dataclass(frozen=True)
-class Rate:
+class QuotedRate:
     """The units of a currency to one of the book's."""
 
     value: Fraction
@@ -37,7 +37,7 @@ class Rate:
     is_old: bool = False
 
 
-PAR = Rate(Fraction(1), RateSource.BOOK)
+PAR = QuotedRate(Fraction(1), RateSource.BOOK)
 
 
 class RateHistory:
@@ -49,14 +49,14 @@ class RateHistory:
         self._spots, self._averages = dict(spots), dict(averages)
         self._spot_days, self._average_days = sorted(self._spots), sorted(self._averages)
 
-    def spot(self, day: date) -> Rate | None:
+    def spot(self, day: date) -> QuotedRate | None:
         """The latest spot rate on or before a day, which is the closing rate of IAS 21.8."""
         if not (place := bisect_right(self._spot_days, day)):
             return None
         dated = self._spot_days[place - 1]
-        return Rate(self._spots[dated], RateSource.SPOT, dated, dated < day - relativedelta(months=1))
+        return QuotedRate(self._spots[dated], RateSource.SPOT, dated, dated < day - relativedelta(months=1))
 
-    def averages(self, start: date, end: date) -> Iterator[tuple[date, date, Rate | None]]:
+    def averages(self, start: date, end: date) -> Iterator[tuple[date, date, QuotedRate | None]]:
         """The first day, last day and average rate of each part of some days of one month (IAS 21.22, 40).
 
         They are one part, unless a stated average begins or ends among them, as in a 4-4-5 calendar.
@@ -67,16 +67,16 @@ class RateHistory:
                 dated = self._average_days[place]
                 since = dated + _DAY - relativedelta(years=1)
                 if since <= start:
-                    last, rate = min(end, dated), Rate(self._averages[dated], RateSource.AVERAGE, dated)
+                    last, rate = min(end, dated), QuotedRate(self._averages[dated], RateSource.AVERAGE, dated)
                 else:
                     last = min(end, since - _DAY)
             yield start, last, rate
             start = last + _DAY
 
-    def _from_spots(self, day: date) -> Rate | None:
+    def _from_spots(self, day: date) -> QuotedRate | None:
         first, last = calendar_month(day)
         days = self._spot_days[bisect_left(self._spot_days, first) : bisect_right(self._spot_days, last)]
         if len(days) < 2:
             return self.spot(days[0] if days else day)
         mean = sum((self._spots[each] for each in days), Fraction()) / len(days)
-        return Rate(Fraction(_MEAN.divide(mean.numerator, mean.denominator)), RateSource.MEAN, days[-1])
+        return QuotedRate(Fraction(_MEAN.divide(mean.numerator, mean.denominator)), RateSource.MEAN, days[-1])

@@ -27,7 +27,7 @@ from esoapp.register.tables import FACT_TABLES
 from esoapp.register.tables.awards import HOLDERS
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.ledger import ACCOUNTS
-from esoapp.register.tables.narrative import NOTE_WORDING
+from esoapp.register.tables.listed.narrative import NOTE_WORDING
 from esoapp.register.tables.opening_balances import COMPARATIVES
 from esoapp.register.tables.valuations import VALUATIONS
 from esoapp.reports.engine.labels import CURRENT_LABELS

@@ -24,7 +24,7 @@ from esoapp.register.incoming.validation import cell_error
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Table
 from esoapp.register.tables.awards import AWARDS
-from esoapp.register.tables.share_classes import CLASS_TABLES
+from esoapp.register.tables.private.share_classes import CLASS_TABLES
 
 _READ, _IGNORE = "read", "ignore"
 _ABOVE_NIL = re.compile("[1-9]")

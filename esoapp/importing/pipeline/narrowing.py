@@ -27,7 +27,7 @@ from esoapp.messages import Message
 from esoapp.register.schema.definitions import Table
 from esoapp.register.tables.awards import AWARDS
 from esoapp.register.tables.events import LAPSES
-from esoapp.register.tables.own_shares import OWN_SHARES
+from esoapp.register.tables.listed.own_shares import OWN_SHARES
 
 
 def _keys(*lists: str) -> set[str]:

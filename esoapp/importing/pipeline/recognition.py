@@ -16,12 +16,12 @@ from esoapp.register.schema.definitions import Table
 from esoapp.register.store.company import company
 from esoapp.register.tables import TABLES
 from esoapp.register.tables.awards import AWARDS, HOLDERS, LATER_TERMS, SCHEME_COLUMNS
-from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.events import LEAVERS
-from esoapp.register.tables.group import EXCHANGE_RATES
+from esoapp.register.tables.groups.entities import EXCHANGE_RATES
 from esoapp.register.tables.lifecycle import EVENT_VALUES
+from esoapp.register.tables.listed.dividends import DIVIDENDS
 from esoapp.register.tables.market import PRICES
-from esoapp.register.tables.share_classes import SHARE_VALUES
+from esoapp.register.tables.private.share_classes import SHARE_VALUES
 
 # No one types the engine's values for modifications and cancellations, but an export has to carry them.
 READABLE = {**TABLES, EVENT_VALUES.name: EVENT_VALUES, SHARE_VALUES.name: SHARE_VALUES}

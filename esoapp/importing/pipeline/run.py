@@ -30,7 +30,7 @@ from esoapp.register.store.company import company
 from esoapp.register.store.receipt import Receipt
 from esoapp.register.tables.awards import AWARDS
 from esoapp.register.tables.company import COMPANY
-from esoapp.register.tables.share_classes import CLASS_TABLES
+from esoapp.register.tables.private.share_classes import CLASS_TABLES
 from esoapp.register.writing.operations import record
 
 __all__ = ["Options", "Reading", "import_files", "read_files", "record_reading"]

@@ -4,7 +4,6 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
-from esoapp.backups.contents import Contents
 from esoapp.backups.everything import back_up_everything
 from esoapp.backups.saving import back_up
 from esoapp.companies.registry import has_many_companies, with_company
@@ -39,7 +38,7 @@ class Command(BookCommand):
             totals = back_up_everything(path, now)
             self.say(f"Backed up every company ({totals.companies:,}), in {totals.rows:,} rows.")
         else:
-            self.say(f"Backed up {back_up(path, now, Contents.COMPANY if named else None):,} rows.")
+            self.say(f"Backed up {back_up(path, now, BackupContents.COMPANY if named else None):,} rows.")
             if not named and has_many_companies():
                 self.say("Warning: this holds only the first company. Add --all to back up every one.")
         self.stdout.write(str(path))

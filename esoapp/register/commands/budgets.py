@@ -9,7 +9,7 @@ from esoapp.register.schema.definitions import Rows
 from esoapp.register.store.changes import Author
 from esoapp.register.store.receipt import Receipt
 from esoapp.register.store.records import current_facts
-from esoapp.register.tables.budget import BUDGETS
+from esoapp.register.tables.listed.budget import BUDGETS
 from esoapp.register.writing.edit import Edit, make_change
 
 

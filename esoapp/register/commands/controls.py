@@ -17,7 +17,7 @@ from esoapp.register.store.receipt import Receipt
 from esoapp.register.tables.company import COMPANY, TAX_RECOGNITION
 from esoapp.register.tables.estimates import ESTIMATES
 from esoapp.register.tables.lifecycle import EVENT_VALUES
-from esoapp.register.tables.share_classes import SHARE_VALUES
+from esoapp.register.tables.private.share_classes import SHARE_VALUES
 from esoapp.register.tables.valuations import ENGINE_VALUES
 
 # The tables in which even a new row is a judgement.

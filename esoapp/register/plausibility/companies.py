@@ -9,7 +9,7 @@ from esoapp.register.plausibility.stored import StoredRows
 from esoapp.register.store.closes import latest_close
 from esoapp.register.store.company import company
 from esoapp.register.tables.company import COMPANY
-from esoapp.register.tables.group import ENTITIES
+from esoapp.register.tables.groups.entities import ENTITIES
 
 
 def other_company(change: Change, rows: StoredRows) -> Iterator[Problem]:

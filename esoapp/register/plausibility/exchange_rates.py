@@ -15,7 +15,7 @@ from esoapp.register.plausibility.rules import figure_text
 from esoapp.register.plausibility.stored import StoredRows
 from esoapp.register.store.closes import latest_close
 from esoapp.register.store.company import company
-from esoapp.register.tables.group import EXCHANGE_RATES
+from esoapp.register.tables.groups.entities import EXCHANGE_RATES
 
 # Only the rough size of each currency against the pound, to tell which way up a rate is. Nothing is translated by it.
 _ROUGHLY = {

@@ -7,7 +7,7 @@ from esoapp.problems import Problem
 from esoapp.register.plausibility.amounts import SharePrices
 from esoapp.register.plausibility.rules import far_apart, figure_text
 from esoapp.register.plausibility.stored import StoredRows
-from esoapp.register.tables.own_shares import OWN_SHARES
+from esoapp.register.tables.listed.own_shares import OWN_SHARES
 
 
 def unlikely_totals(rows: StoredRows) -> Iterator[Problem]:

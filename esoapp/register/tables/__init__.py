@@ -1,10 +1,7 @@
 """Every table of the book. Names and columns are a contract: add to them, never rename."""
 
 from esoapp.register.schema.effects import Loading
-from esoapp.register.tables.abroad import COUNTRY_RULES
 from esoapp.register.tables.awards import AWARD_PARTS, AWARDS, HOLDERS
-from esoapp.register.tables.budget import BUDGETS, PLANNED_GRANTS
-from esoapp.register.tables.clawbacks import CLAWBACKS
 from esoapp.register.tables.company import (
     COMPANY,
     NIC_RATES,
@@ -14,23 +11,26 @@ from esoapp.register.tables.company import (
     TAX_RECOGNITION,
 )
 from esoapp.register.tables.conditions import CONDITIONS
-from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
-from esoapp.register.tables.exits import EXITS
-from esoapp.register.tables.group import ENTITIES, EXCHANGE_RATES
-from esoapp.register.tables.hmrc import HMRC_FILINGS, SCHEME_LIMITS
+from esoapp.register.tables.groups.abroad import COUNTRY_RULES
+from esoapp.register.tables.groups.entities import ENTITIES, EXCHANGE_RATES
+from esoapp.register.tables.groups.ledger_layouts import LEDGER_LAYOUTS
 from esoapp.register.tables.ledger import ACCOUNTS
-from esoapp.register.tables.ledger_layouts import LEDGER_LAYOUTS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, EVENT_VALUES, MODIFICATIONS, SPLITS
+from esoapp.register.tables.listed.budget import BUDGETS, PLANNED_GRANTS
+from esoapp.register.tables.listed.clawbacks import CLAWBACKS
+from esoapp.register.tables.listed.dividends import DIVIDENDS
+from esoapp.register.tables.listed.narrative import NOTE_WORDING
+from esoapp.register.tables.listed.own_shares import OWN_SHARES, SHARE_SOURCES, SHARES_IN_ISSUE
+from esoapp.register.tables.listed.sip import SIP_WITHDRAWALS
 from esoapp.register.tables.market import PRICES, YIELD_CURVES
 from esoapp.register.tables.names import FORMER_NAMES
-from esoapp.register.tables.narrative import NOTE_WORDING
 from esoapp.register.tables.opening_balances import COMPARATIVES, OPENING_BALANCES
-from esoapp.register.tables.own_shares import OWN_SHARES, SHARE_SOURCES, SHARES_IN_ISSUE
-from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES, SHARE_VALUES
+from esoapp.register.tables.private.exits import EXITS
+from esoapp.register.tables.private.hmrc import HMRC_FILINGS, SCHEME_LIMITS
+from esoapp.register.tables.private.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES, SHARE_VALUES
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
-from esoapp.register.tables.sip import SIP_WITHDRAWALS
 from esoapp.register.tables.valuations import ASSUMPTIONS, ENGINE_VALUES, VALUATIONS
 
 # What users import and export, in the order that it is recorded.

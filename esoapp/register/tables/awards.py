@@ -7,7 +7,7 @@ from esoapp import models
 from esoapp.register.schema.definitions import Column, Kind, Table
 from esoapp.register.schema.effects import NO_EFFECTS, Checks, Effects, Loading, ValuationUse
 from esoapp.register.tables.common import ANY_TRANCHE, FAIR_VALUE, GRANT, HOLDER, MAX_TRANCHES, QUANTITY
-from esoapp.register.tables.share_classes import CLASS_TABLES
+from esoapp.register.tables.private.share_classes import CLASS_TABLES
 
 TRANCHE = replace(ANY_TRANCHE, default=1, help="The part of the grant that vests on one date.")
 COHORT = Column("cohort", Kind.TEXT, "Cohort", "A group of holders who leave and exercise alike.")

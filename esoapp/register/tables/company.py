@@ -8,7 +8,7 @@ from esoapp.messages import Message
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.schema.effects import MEASURES_ONLY, NO_EFFECTS, Checks, Effects, Loading, ValuationUse
 from esoapp.register.tables.common import ANY_GRANT, dated
-from esoapp.register.tables.own_shares import OWN_SHARE_TABLES, SATISFIED_FROM
+from esoapp.register.tables.listed.own_shares import OWN_SHARE_TABLES, SATISFIED_FROM
 
 BASIS = Column(
     "basis",

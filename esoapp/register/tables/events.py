@@ -8,7 +8,7 @@ from esoapp.messages import Message
 from esoapp.register.schema.definitions import Column, Kind, Row, Table
 from esoapp.register.schema.effects import Checks, Effects, Loading, ValuationUse
 from esoapp.register.tables.common import ANY_GRANT, ANY_HOLDER, ANY_TRANCHE, GRANT, HOLDER, QUANTITY, dated
-from esoapp.register.tables.own_shares import SATISFIED_FROM
+from esoapp.register.tables.listed.own_shares import SATISFIED_FROM
 
 SHARE_PRICE = Column("share_price", Kind.AMOUNT, "Share price", "Blank means that day's close.", min_value=0)
 TAKEN_AS = Column(

@@ -7,7 +7,7 @@ from esoapp.register.schema.definitions import Column, Kind, Table
 from esoapp.register.schema.effects import Checks, Effects, Loading, ValuationUse
 from esoapp.register.tables.common import ANY_HOLDER, ANY_TRANCHE, GRANT, HOLDER, QUANTITY, dated
 from esoapp.register.tables.events import SHARE_PRICE, TAKEN_AS
-from esoapp.register.tables.own_shares import SATISFIED_FROM
+from esoapp.register.tables.listed.own_shares import SATISFIED_FROM
 
 RELEASES = Table(
     "releases",

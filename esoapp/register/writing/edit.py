@@ -32,7 +32,7 @@ from esoapp.register.tables import FACT_TABLES
 from esoapp.register.tables.awards import AWARD_PARTS, AWARDS, LINES
 from esoapp.register.tables.events import LEAVERS
 from esoapp.register.tables.lifecycle import EVENT_VALUES
-from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_VALUES
+from esoapp.register.tables.private.share_classes import COMPANY_VALUATIONS, SHARE_VALUES
 from esoapp.register.writing.relisting import note_relisted
 from esoapp.register.writing.unused_values import orphaned_share_values, unused_by
 

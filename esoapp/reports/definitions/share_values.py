@@ -8,7 +8,7 @@ from esoapp.closing.closed_periods import closed_periods
 from esoapp.closing.closes import closed_until
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
-from esoapp.register.tables.share_classes import CLASS_TABLES
+from esoapp.register.tables.private.share_classes import CLASS_TABLES
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report
 from esoapp.valuation.runs.share_values import due_share_values, share_value_warnings, stored_share_values
 

@@ -8,7 +8,7 @@ from esoapp.accounting.warnings import BookWarning
 from esoapp.closing.closes import closed_until
 from esoapp.register.queries.features import is_shown
 from esoapp.register.store.entity_limit import is_limited
-from esoapp.register.tables.share_classes import CLASS_TABLES
+from esoapp.register.tables.private.share_classes import CLASS_TABLES
 from esoapp.reports.base.definition import Query
 from esoapp.reports.engine.period_figures import PeriodFigures
 from esoapp.valuation.runs.late_liabilities import late_liability_warnings

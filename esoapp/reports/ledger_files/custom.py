@@ -7,7 +7,7 @@ from typing import Any
 from esoapp.messages import Message
 from esoapp.models import LedgerColumn
 from esoapp.problems import Problem, Refused
-from esoapp.register.tables.ledger_layouts import DATE_PARTS, LEDGER_LAYOUTS
+from esoapp.register.tables.groups.ledger_layouts import DATE_PARTS, LEDGER_LAYOUTS
 from esoapp.reports.base.definition import Cell, Field
 from esoapp.reports.definitions.journal.postings import Posting
 from esoapp.reports.ledger_files.packages import WINDOWS_1252, JournalBatch, LedgerLayout, sides

@@ -9,7 +9,7 @@ from esoapp.register.loading import sharing_books
 from esoapp.register.store.changes import latest_change
 from esoapp.reports.base.definition import Query
 from esoapp.reports.catalogue import build_report
-from esoapp.reports.definitions.catch_up import CAUSES
+from esoapp.reports.definitions.controls.catch_up import CAUSES
 from esoapp.reports.engine.throttle import cached_and_throttled
 
 _DAY = timedelta(days=1)

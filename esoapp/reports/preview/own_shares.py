@@ -12,7 +12,7 @@ from esoapp.models import Change, OwnShareTransaction
 from esoapp.register.queries.features import is_shown
 from esoapp.register.store.records import touched_by
 from esoapp.register.tables.events import EXERCISES
-from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
+from esoapp.register.tables.listed.own_shares import OWN_SHARE_TABLES
 from esoapp.register.tables.shares import RELEASES
 
 

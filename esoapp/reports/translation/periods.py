@@ -13,7 +13,7 @@ from esoapp.accounting.base.arrays import Ints, Mask, sums
 from esoapp.accounting.base.policies import TranslationPolicy
 from esoapp.accounting.currencies.components import movement
 from esoapp.accounting.currencies.minor_units import decimal_places, translated
-from esoapp.accounting.currencies.rates import PAR, Rate
+from esoapp.accounting.currencies.rates import PAR, QuotedRate
 from esoapp.closing.exchange_rates import RateSpan, ReportedRates
 from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
@@ -56,7 +56,7 @@ class TranslationStep:
     # In pennies. `earlier` is for the same span's days before the period, and is rounded along with them.
     earlier: Ints
     pennies: Ints
-    rates: Sequence[Rate]
+    rates: Sequence[QuotedRate]
     # Each row's place in `rates`.
     chosen: Ints
     # In thousandths.
@@ -124,7 +124,7 @@ class Translator:
             )
             raise Refused([*map(Problem, said)])
 
-    def rate(self, currency: str, span: RateSpan, use: str, reported_on: date) -> Rate:
+    def rate(self, currency: str, span: RateSpan, use: str, reported_on: date) -> QuotedRate:
         """A span's rate, with a note of anything amiss. One that is missing stands at par until the refusal."""
         if span.rate is None:
             self._missing[currency, use] = min(span.start, self._missing.get((currency, use), date.max))
@@ -193,7 +193,7 @@ class Translator:
 
     def _rates(
         self, book: BookMovements, currency: str, span: RateSpan, use: str, item: Item, rows: Ints
-    ) -> tuple[list[Rate], Ints]:
+    ) -> tuple[list[QuotedRate], Ints]:
         policy = self.rates.policies(span.known_at).translation
         if item.is_equity_cost and item.timing is Timing.FLOW and currency != self.rates.book_currency:
             self.policies.add(policy)

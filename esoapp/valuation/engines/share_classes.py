@@ -9,7 +9,7 @@ import numpy as np
 
 import pricing
 from esoapp.messages import Message
-from esoapp.register.tables.share_classes import MAX_EQUITY_VALUE, stated_discount
+from esoapp.register.tables.private.share_classes import MAX_EQUITY_VALUE, stated_discount
 from esoapp.valuation.inputs.cap_table import CapTable, Claim
 from esoapp.valuation.inputs.definitions import CannotValue, number
 

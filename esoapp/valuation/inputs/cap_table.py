@@ -17,8 +17,8 @@ from esoapp.register.loading import load_book
 from esoapp.register.schema.definitions import Row
 from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.records import as_rows
-from esoapp.register.tables.own_shares import SHARES_IN_ISSUE
-from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES
+from esoapp.register.tables.listed.own_shares import SHARES_IN_ISSUE
+from esoapp.register.tables.private.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES
 from esoapp.valuation.inputs.definitions import CannotValue, Purpose, formatted
 from esoapp.valuation.inputs.outstanding import outstanding, state_on
 from esoapp.valuation.inputs.records import ValuationRecords

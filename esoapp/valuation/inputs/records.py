@@ -21,7 +21,7 @@ from esoapp.register.tables.awards import GRANT_TERMS, LINES, TRANCHES
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.estimates import OUTCOMES
 from esoapp.register.tables.market import PRICES
-from esoapp.register.tables.share_classes import SHARE_CLASSES, SHARE_VALUES
+from esoapp.register.tables.private.share_classes import SHARE_CLASSES, SHARE_VALUES
 from esoapp.register.tables.valuations import ASSUMPTIONS
 from esoapp.valuation.inputs.sources import Sources
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import pricing
-from esoapp.register.tables.dividends import DIVIDENDS
+from esoapp.register.tables.listed.dividends import DIVIDENDS
 from esoapp.register.tables.market import PRICES
 from esoapp.valuation.inputs.records import ValuationRecords
 

@@ -19,7 +19,7 @@ from esoapp.valuation.runs.auto_valuation import is_automatic_job
 from esoapp.valuation.runs.share_values import ShareResult, due_share_values
 from esoapp.valuation.runs.storage import StoreValues, WorkResult
 from esoapp.valuation.runs.work_items import WorkItem, unasked, work_items
-from pricing.compiling import without_compiling
+from pricing.base.compiling import without_compiling
 
 # A part is large enough to repay its queries. A simulation takes as long as hundreds of lattices.
 _PART = 500

@@ -20,7 +20,7 @@ from esoapp.register.cache.versioned import cached_until_change
 from esoapp.register.store.changes import Author, AuthorKind
 from esoapp.register.store.records import as_rows
 from esoapp.register.store.storage import mark_withdrawn
-from esoapp.register.tables.share_classes import SHARE_VALUES
+from esoapp.register.tables.private.share_classes import SHARE_VALUES
 from esoapp.valuation.engines.share_classes import value_classes
 from esoapp.valuation.inputs.cap_table import CapTable, CapTables
 from esoapp.valuation.inputs.definitions import CannotValue

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from esoapp.register.schema.definitions import Column, Row, Table
-from esoapp.register.tables.clawbacks import CLAWBACKS
-from esoapp.register.tables.dividends import DIVIDENDS
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
-from esoapp.register.tables.exits import EXITS
 from esoapp.register.tables.lifecycle import CANCELLATIONS, MODIFICATIONS, SPLITS
+from esoapp.register.tables.listed.clawbacks import CLAWBACKS
+from esoapp.register.tables.listed.dividends import DIVIDENDS
+from esoapp.register.tables.listed.sip import SIP_WITHDRAWALS
+from esoapp.register.tables.private.exits import EXITS
 from esoapp.register.tables.shares import PROVISIONAL_QUANTITIES, RELEASES
-from esoapp.register.tables.sip import SIP_WITHDRAWALS
 
 PEOPLE, VESTING, TERMS = "Holders", "Vesting and exercise", "Changes to the terms"
 

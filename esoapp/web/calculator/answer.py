@@ -10,7 +10,7 @@ from esoapp.problems import Refused
 from esoapp.register.schema.definitions import Rows
 from esoapp.valuation.calculator import MODELS, OPTIONS, Answer, Model, calculate
 from esoapp.web.calculator.explanations import FIGURES, FIGURES_OF_MODEL, GREEKS
-from pricing.patience import checking
+from pricing.base.patience import checking
 
 # Of processor time, so that a busy server gives the same answers as a quiet one.
 MAX_SECONDS = 10

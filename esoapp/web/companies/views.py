@@ -15,7 +15,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
-from esoapp.backups.contents import Contents
+from esoapp.backups.contents import BackupContents
 from esoapp.backups.everything import own_part
 from esoapp.backups.manifest import UnusableBackup
 from esoapp.backups.restoring import RestoreBackup, Restored
@@ -134,7 +134,7 @@ def backup(request: HttpRequest) -> FileResponse:
     now = timezone.localtime()
     # The response closes it.
     file = TemporaryFile(dir=settings.HOME)  # noqa: SIM115
-    write_backup(file, now, Contents.COMPANY)
+    write_backup(file, now, BackupContents.COMPANY)
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename=file_name(f"backup-{now:%Y%m%d-%H%M%S}", ".zip"))
 

@@ -7,7 +7,7 @@ from esoapp.register.schema.definitions import Column, Kind
 from esoapp.register.tables.awards import AWARDS
 from esoapp.register.tables.conditions import CONDITIONS
 from esoapp.register.tables.estimates import ESTIMATES
-from esoapp.register.tables.share_classes import CLASS_TABLES
+from esoapp.register.tables.private.share_classes import CLASS_TABLES
 from esoapp.register.tables.valuations import ASSUMPTIONS, STRIKE_TERMS
 from esoapp.web.grants.plans import PlanTemplate
 

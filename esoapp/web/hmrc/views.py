@@ -22,7 +22,7 @@ from esoapp.register.schema.definitions import Row, Rows
 from esoapp.register.store.receipt import Receipt
 from esoapp.register.store.records import as_rows, current_facts
 from esoapp.register.tables.awards import HMRC_DETAILS, HOLDERS
-from esoapp.register.tables.hmrc import HMRC_FILINGS
+from esoapp.register.tables.private.hmrc import HMRC_FILINGS
 from esoapp.reports.writers.captions import file_name
 from esoapp.web.access.rules import Right, allow
 from esoapp.web.book.edits import preview_or_save

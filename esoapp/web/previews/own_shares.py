@@ -7,7 +7,7 @@ from esoapp.accounting.ledger.accounts import DEFAULT_ACCOUNTS
 from esoapp.accounting.own_shares.entries import difference, own_share_legs
 from esoapp.accounting.own_shares.pools import HOLDERS_OF_OWN_SHARES
 from esoapp.messages import uk_date
-from esoapp.register.tables.own_shares import SATISFIED_FROM
+from esoapp.register.tables.listed.own_shares import SATISFIED_FROM
 from esoapp.reports.base.definition import Cell, Field
 from esoapp.reports.preview.own_shares import OwnShareHoldings
 from esoapp.web.common.grid import grid_of

@@ -9,10 +9,10 @@ from typing import Any
 
 from esoapp.accounting.awards.assignments import LABELS
 from esoapp.reports.base.definition import GROUPS, Cell, Definition, Field, Query
+from esoapp.reports.definitions.controls.late_facts import LATE_FACTS
 from esoapp.reports.definitions.dilution import DILUTION
 from esoapp.reports.definitions.expense import EXPENSE
 from esoapp.reports.definitions.journal.report import JOURNAL, JournalRow, is_one_line
-from esoapp.reports.definitions.late_facts import LATE_FACTS
 from esoapp.reports.definitions.movements import EMPLOYED_ON, MOVEMENTS
 from esoapp.reports.definitions.prior_period import prior_period_of
 from esoapp.reports.engine.basis import only_basis

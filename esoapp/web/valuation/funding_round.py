@@ -18,8 +18,8 @@ from esoapp.register.schema.formatting import cell_text
 from esoapp.register.store.records import as_rows, current_facts
 from esoapp.register.tables.awards import GRANT_TERMS
 from esoapp.register.tables.common import QUANTITY
-from esoapp.register.tables.own_shares import SHARES_IN_ISSUE
-from esoapp.register.tables.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES
+from esoapp.register.tables.listed.own_shares import SHARES_IN_ISSUE
+from esoapp.register.tables.private.share_classes import COMPANY_VALUATIONS, SHARE_CLASSES
 from esoapp.register.tables.valuations import ASSUMPTIONS
 from esoapp.reports.preview.effect import effect_of
 from esoapp.valuation.runs.requests import request_valuation

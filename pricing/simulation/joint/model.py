@@ -7,13 +7,13 @@ from math import exp, inf, log1p
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.base.dividends import Dividends, schedule
+from pricing.base.inputs import RANGES, VOLATILITY, Batch, Range
+from pricing.base.patience import checkpoint
 from pricing.correlation_repair import nearest_correlation
 from pricing.curves import Curve, check_curve
-from pricing.dividends import Dividends, schedule
-from pricing.inputs import RANGES, VOLATILITY, Batch, Range
 from pricing.lattice.market import Market
 from pricing.lattice.terms import Terms
-from pricing.patience import checkpoint
 from pricing.result import Floats, PricingError, Result
 from pricing.simulation.batches import Outcome, Row, simulate_rows
 from pricing.simulation.days import checked_history

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from pricing.inputs import PRICE, YEARS, Range, choice, scalar
+from pricing.base.inputs import PRICE, YEARS, Range, choice, scalar
 from pricing.result import Floats, PricingError
 from pricing.simulation.award import Curve
 from pricing.simulation.conditions import (

@@ -5,7 +5,7 @@ from math import exp, sqrt
 
 import numpy as np
 
-from pricing.inputs import YEARS, Range, choice, scalar
+from pricing.base.inputs import YEARS, Range, choice, scalar
 from pricing.lattice.general import Lattice
 from pricing.lattice.market import Market
 from pricing.result import Floats, PricingError

@@ -12,7 +12,7 @@ from esoapp.messages import Message
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Rows
 from esoapp.register.store.records import current_facts
-from esoapp.register.tables.dividends import DIVIDENDS
+from esoapp.register.tables.listed.dividends import DIVIDENDS
 from esoapp.register.tables.market import PRICES
 
 # A vendor rounds a dividend, and rounds it again when it adjusts for a split.

@@ -24,14 +24,14 @@ from esoapp.reports.definitions.disclosure.charge import (
     opening_figures,
 )
 from esoapp.reports.definitions.disclosure.entries import FIELDS, NoteEntry
-from esoapp.reports.definitions.disclosure.narrative import Narrative
-from esoapp.reports.definitions.disclosure.plans import NotePlans
+from esoapp.reports.definitions.disclosure.prose.narrative import Narrative
+from esoapp.reports.definitions.disclosure.prose.plans import NotePlans
 from esoapp.reports.definitions.disclosure.published import PUBLISHED, PublishedFigures
 from esoapp.reports.definitions.disclosure.scope import NoteScope, NoteSources
 from esoapp.reports.definitions.disclosure.sections import (
     SECTIONS,
     GivenFor,
-    Section,
+    NoteSection,
     note_kind,
     note_sections,
 )
@@ -118,7 +118,12 @@ def _entries(
 
 
 def _by_plan(
-    scope: NoteScope, sections: Sequence[Section], plans: NotePlans, opening: OpeningFigures, *, asked: bool
+    scope: NoteScope,
+    sections: Sequence[NoteSection],
+    plans: NotePlans,
+    opening: OpeningFigures,
+    *,
+    asked: bool,
 ) -> Iterator[Sequence[Any]]:
     """The whole company's entries, which have no plan, and then those of each plan that has anything to report."""
 

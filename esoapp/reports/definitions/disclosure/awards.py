@@ -14,8 +14,8 @@ from esoapp.accounting.disclosure.note_figures import days_remaining, exercise_p
 from esoapp.messages import Message, uk_date
 from esoapp.reports.definitions.disclosure.before_grant import before_grant_words, being_earned
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, mean_price, rounded
+from esoapp.reports.definitions.disclosure.prose.wording import DAYS_IN_A_YEAR, in_years, listed
 from esoapp.reports.definitions.disclosure.scope import NoteScope, rows_by_key, sum_of_products
-from esoapp.reports.definitions.disclosure.wording import DAYS_IN_A_YEAR, in_years, listed
 from esoapp.reports.writers.text import figure
 
 # The text of a plan's priced movements, where the price is what employees paid for their own shares.

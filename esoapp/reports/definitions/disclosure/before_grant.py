@@ -4,8 +4,8 @@ import numpy as np
 
 from esoapp.accounting.base.arrays import Ints, Mask
 from esoapp.accounting.base.days import as_date
+from esoapp.reports.definitions.disclosure.prose.wording import listed
 from esoapp.reports.definitions.disclosure.scope import NoteScope
-from esoapp.reports.definitions.disclosure.wording import listed
 
 
 def being_earned(scope: NoteScope) -> Mask:

@@ -10,8 +10,8 @@ from esoapp.messages import Message
 from esoapp.reports.definitions.disclosure import awards, effects
 from esoapp.reports.definitions.disclosure.entries import NoteEntry
 from esoapp.reports.definitions.disclosure.inputs import value_bases
+from esoapp.reports.definitions.disclosure.prose.wording import listed
 from esoapp.reports.definitions.disclosure.scope import NoteScope
-from esoapp.reports.definitions.disclosure.wording import listed
 from esoapp.valuation.runs.stated_inputs import model_in_accounts
 
 # By a word in the name of a model.

@@ -19,8 +19,8 @@ from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
 from esoapp.reports.definitions.disclosure.charge import Charge
 from esoapp.reports.definitions.disclosure.entries import year_or_period
-from esoapp.reports.definitions.disclosure.narrative import Narrative
-from esoapp.reports.definitions.disclosure.plans import plan_codes
+from esoapp.reports.definitions.disclosure.prose.narrative import Narrative
+from esoapp.reports.definitions.disclosure.prose.plans import plan_codes
 from esoapp.reports.definitions.disclosure.published import DisclosedCharge, PublishedFigures
 from esoapp.reports.definitions.movements import Movements
 from esoapp.reports.engine.filters import filters_of

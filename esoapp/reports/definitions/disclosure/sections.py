@@ -10,9 +10,9 @@ from esoapp.closing.closed_periods import closed_periods
 from esoapp.register.store.company import company
 from esoapp.reports.base.definition import Query
 from esoapp.reports.definitions.disclosure import awards, effects, frs102, net_settlement, values
-from esoapp.reports.definitions.disclosure.conditions import conditions
 from esoapp.reports.definitions.disclosure.entries import NoteEntry
 from esoapp.reports.definitions.disclosure.own_shares import own_shares
+from esoapp.reports.definitions.disclosure.prose.conditions import conditions
 from esoapp.reports.definitions.disclosure.scope import NoteScope
 from esoapp.reports.engine.basis import reporting_basis
 from esoapp.reports.engine.labels import labels_as_of
@@ -26,7 +26,7 @@ class GivenFor(Enum):
     BOTH = auto()
 
 
-class Section(NamedTuple):
+class NoteSection(NamedTuple):
     """One section of the note, with the function that gives its entries for the company or for one plan."""
 
     name: str
@@ -36,19 +36,19 @@ class Section(NamedTuple):
 
 # In the order of a file's rows. The page has its own order, and leaves out whatever is not here.
 SECTIONS = (
-    Section("arrangements", awards.arrangements, GivenFor.EACH_PLAN),
-    Section("charge", effects.charge, GivenFor.BOTH),
-    Section("liabilities", effects.liabilities, GivenFor.COMPANY),
-    Section("movements", awards.movement_tables, GivenFor.EACH_PLAN),
-    Section("price_at_exercise", awards.prices_at_exercise, GivenFor.EACH_PLAN),
-    Section("outstanding", awards.outstanding, GivenFor.EACH_PLAN),
-    Section("grants", values.grants, GivenFor.EACH_PLAN),
-    Section("modifications", values.modifications, GivenFor.COMPANY),
-    Section("dilution", effects.dilution, GivenFor.COMPANY),
-    Section("conditions", conditions, GivenFor.EACH_PLAN),
-    Section("net_settlement", net_settlement.entries, GivenFor.COMPANY),
-    Section("dividend_equivalents", effects.dividend_equivalents, GivenFor.COMPANY),
-    Section("own_shares", own_shares, GivenFor.COMPANY),
+    NoteSection("arrangements", awards.arrangements, GivenFor.EACH_PLAN),
+    NoteSection("charge", effects.charge, GivenFor.BOTH),
+    NoteSection("liabilities", effects.liabilities, GivenFor.COMPANY),
+    NoteSection("movements", awards.movement_tables, GivenFor.EACH_PLAN),
+    NoteSection("price_at_exercise", awards.prices_at_exercise, GivenFor.EACH_PLAN),
+    NoteSection("outstanding", awards.outstanding, GivenFor.EACH_PLAN),
+    NoteSection("grants", values.grants, GivenFor.EACH_PLAN),
+    NoteSection("modifications", values.modifications, GivenFor.COMPANY),
+    NoteSection("dilution", effects.dilution, GivenFor.COMPANY),
+    NoteSection("conditions", conditions, GivenFor.EACH_PLAN),
+    NoteSection("net_settlement", net_settlement.entries, GivenFor.COMPANY),
+    NoteSection("dividend_equivalents", effects.dividend_equivalents, GivenFor.COMPANY),
+    NoteSection("own_shares", own_shares, GivenFor.COMPANY),
 )
 
 
@@ -56,12 +56,12 @@ _BY_NAME = {
     section.name: section
     for section in (
         *SECTIONS,
-        Section("total_charge", frs102.total_charge, GivenFor.BOTH),
-        Section("closing_liability", effects.closing_liability, GivenFor.COMPANY),
-        Section("balances", frs102.balances, GivenFor.EACH_PLAN),
-        Section("valuation_method", frs102.valuation_method, GivenFor.COMPANY),
-        Section("liability_measurement", frs102.liability_measurement, GivenFor.COMPANY),
-        Section("group_allocation", frs102.group_allocation, GivenFor.COMPANY),
+        NoteSection("total_charge", frs102.total_charge, GivenFor.BOTH),
+        NoteSection("closing_liability", effects.closing_liability, GivenFor.COMPANY),
+        NoteSection("balances", frs102.balances, GivenFor.EACH_PLAN),
+        NoteSection("valuation_method", frs102.valuation_method, GivenFor.COMPANY),
+        NoteSection("liability_measurement", frs102.liability_measurement, GivenFor.COMPANY),
+        NoteSection("group_allocation", frs102.group_allocation, GivenFor.COMPANY),
     )
 }
 # Each follows the description of the plans. Any other choice gives all of `SECTIONS`.
@@ -83,7 +83,7 @@ def note_kind(query: Query) -> NoteKind:
     return company(labels_as_of(query, last.version.as_of)).policies.note
 
 
-def note_sections(query: Query) -> tuple[Section, ...]:
+def note_sections(query: Query) -> tuple[NoteSection, ...]:
     """The sections that the note has, under its basis and its kind."""
     if names := _SHORTER.get((reporting_basis(query), note_kind(query))):
         return tuple(_BY_NAME[name] for name in ("arrangements", "conditions", *names))

@@ -15,8 +15,8 @@ from esoapp.accounting.disclosure.note_figures import grant_date_values, increme
 from esoapp.messages import Message, uk_date
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, mean_price, rounded
 from esoapp.reports.definitions.disclosure.inputs import ValueBasis, value_bases
+from esoapp.reports.definitions.disclosure.prose.wording import DAYS_IN_A_YEAR, listed
 from esoapp.reports.definitions.disclosure.scope import NoteScope, sum_of_products
-from esoapp.reports.definitions.disclosure.wording import DAYS_IN_A_YEAR, listed
 from esoapp.reports.engine.labels import HOW_TO_ASK
 from esoapp.reports.writers.text import figure
 from esoapp.valuation.inputs.labels import MODEL_LABELS

@@ -11,7 +11,7 @@ from esoapp.messages import Message
 from esoapp.problems import Problem, Refused
 from esoapp.register.queries.features import is_shown
 from esoapp.register.schema.definitions import Column, Kind
-from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
+from esoapp.register.tables.listed.own_shares import OWN_SHARE_TABLES
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.journal.postings import PARENT, UNSTATED, Journal, Posting, journal
 from esoapp.reports.definitions.journal.translated import CORRECTED, EXCHANGE

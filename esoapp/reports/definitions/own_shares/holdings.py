@@ -8,7 +8,7 @@ from esoapp.accounting.own_shares.entries import difference
 from esoapp.accounting.own_shares.pools import HOLDERS_OF_OWN_SHARES, pools, uncovered_deliveries
 from esoapp.messages import Message
 from esoapp.numerals import pounds
-from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
+from esoapp.register.tables.listed.own_shares import OWN_SHARE_TABLES
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.own_shares.whole_company import company_periods
 from esoapp.reports.engine.period_figures import PeriodFigures

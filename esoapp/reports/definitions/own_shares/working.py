@@ -13,7 +13,7 @@ from esoapp.accounting.own_shares.pools import (
     uncovered_deliveries,
 )
 from esoapp.accounting.own_shares.transactions import TransactionKind
-from esoapp.register.tables.own_shares import OWN_SHARE_TABLES
+from esoapp.register.tables.listed.own_shares import OWN_SHARE_TABLES
 from esoapp.reports.base.definition import Cell, Definition, Field, Query, Report, Total
 from esoapp.reports.definitions.own_shares.holdings import HELD_BY, pool_totals
 from esoapp.reports.definitions.own_shares.whole_company import company_periods

@@ -13,7 +13,7 @@ import numpy as np
 import pricing
 from esoapp.messages import page_text
 from esoapp.models import ShareValue
-from esoapp.register.tables.share_classes import COMPANY_VALUATIONS
+from esoapp.register.tables.private.share_classes import COMPANY_VALUATIONS
 from esoapp.reports.definitions.share_values import AWARDS, FIELDS, report_row
 from esoapp.reports.writers.text import figure, shown
 from esoapp.valuation.engines.share_classes import class_terms

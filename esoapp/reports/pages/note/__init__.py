@@ -7,7 +7,7 @@ from typing import TypeAlias
 from esoapp.accounting.base.calendar import own_months_in
 from esoapp.register.store.company import company as company_at
 from esoapp.reports.base.definition import Query, Report
-from esoapp.reports.definitions.disclosure.narrative import Narrative
+from esoapp.reports.definitions.disclosure.prose.narrative import Narrative
 from esoapp.reports.definitions.disclosure.sections import SECTIONS, note_sections
 from esoapp.reports.pages.note import awards, effects, frs102, own_shares, translation, values
 from esoapp.reports.pages.note.blocks import Block

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from esoapp.reports.definitions.disclosure.awards import PARTNERSHIP_SHARES
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year
-from esoapp.reports.definitions.disclosure.wording import listed
+from esoapp.reports.definitions.disclosure.prose.wording import listed
 from esoapp.reports.pages.note.blocks import Block, NoteCell, Row
 from esoapp.reports.pages.note.figures import NoteFigures
 from esoapp.reports.pages.note.tables import items, table

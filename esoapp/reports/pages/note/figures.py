@@ -7,10 +7,10 @@ from typing import Any
 from esoapp.messages import uk_date
 from esoapp.reports.base.definition import Report
 from esoapp.reports.definitions.disclosure.entries import NoteEntry, Year, plans_in, year_or_period, years_of
-from esoapp.reports.definitions.disclosure.narrative import Narrative, passage_label
+from esoapp.reports.definitions.disclosure.prose.narrative import Narrative, passage_label
+from esoapp.reports.definitions.disclosure.prose.wording import currency_symbol
 from esoapp.reports.definitions.disclosure.published import NOT_ENTERED
 from esoapp.reports.definitions.disclosure.translation import TRANSLATION
-from esoapp.reports.definitions.disclosure.wording import currency_symbol
 from esoapp.reports.pages.note.blocks import Block, Passage
 from esoapp.reports.writers.text import figure
 

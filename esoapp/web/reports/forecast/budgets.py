@@ -13,7 +13,7 @@ from esoapp.register.commands.budgets import DeleteBudget, SaveBudget
 from esoapp.register.schema.definitions import Column, Kind, Rows
 from esoapp.register.store.changes import latest_change
 from esoapp.register.store.company import company
-from esoapp.register.tables.budget import BUDGETS
+from esoapp.register.tables.listed.budget import BUDGETS
 from esoapp.reports.base.definition import Query
 from esoapp.reports.definitions.budget.comparison import SavedBudget, saved_budgets
 from esoapp.reports.definitions.forecast import FORECAST

@@ -24,7 +24,7 @@ from esoapp.reports.base.periods import periods
 from esoapp.reports.catalogue import REPORTS, build_report
 from esoapp.reports.definitions.disclosure import DISCLOSURE
 from esoapp.reports.definitions.disclosure.entries import Year, years_of
-from esoapp.reports.definitions.disclosure.plans import has_several_plans
+from esoapp.reports.definitions.disclosure.prose.plans import has_several_plans
 from esoapp.reports.definitions.disclosure.published import NOT_ENTERED, own_entity
 from esoapp.reports.engine.throttle import cached_and_throttled, lines_to_load
 from esoapp.reports.pages.note import laid_out

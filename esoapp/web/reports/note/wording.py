@@ -12,8 +12,8 @@ from esoapp.register.commands.records import AddRecords, CorrectRecord
 from esoapp.register.schema.definitions import Row, Rows
 from esoapp.register.store.receipt import Receipt
 from esoapp.register.store.records import current_facts
-from esoapp.register.tables.narrative import NOTE_WORDING
-from esoapp.reports.definitions.disclosure.narrative import Narrative
+from esoapp.register.tables.listed.narrative import NOTE_WORDING
+from esoapp.reports.definitions.disclosure.prose.narrative import Narrative
 from esoapp.reports.pages.note import laid_out
 from esoapp.reports.pages.note.blocks import Passage
 from esoapp.web.access.rules import Right, allow

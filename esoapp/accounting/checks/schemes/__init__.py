@@ -1,0 +1,1 @@
+"""Checks on the records that only some kinds of plan have."""

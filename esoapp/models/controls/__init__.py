@@ -1,0 +1,1 @@
+"""Approval, evidence and access by other systems."""

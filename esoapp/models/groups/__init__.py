@@ -1,0 +1,1 @@
+"""Records for a group with several entities, currencies or ledgers."""

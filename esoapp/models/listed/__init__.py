@@ -1,0 +1,1 @@
+"""Records that mostly a listed company keeps."""

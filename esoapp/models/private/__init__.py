@@ -1,0 +1,1 @@
+"""Records that mostly a private company keeps."""

@@ -1,0 +1,1 @@
+"""Tables for a group with several entities, currencies or ledgers."""

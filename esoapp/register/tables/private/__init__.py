@@ -1,0 +1,1 @@
+"""Tables that mostly a private company uses."""

@@ -1,0 +1,1 @@
+"""The reports that say what changed, and why the charge moved."""

@@ -1,0 +1,1 @@
+"""What the models share: checked inputs, compiling, dividends and root finding."""
