@@ -2,6 +2,7 @@
 
 import pytest
 
+from esoapp.problems import Refused
 from esoapp.register.store.records import as_rows, current_facts
 from esoapp.register.tables.awards import GRANT_TERMS, HOLDERS
 from tests.importing.support import load
@@ -36,3 +37,13 @@ def test_values_ni_numbers_and_plain_names_are_read():
     load("holder,first_name,last_name\n1,Annabel,Example", "holders.csv", update=True)
     load(REGISTER, "options.csv")
     assert people() == expected | {"1": ("Annabel", "Example", "QQ 12 34 56 A")}
+
+
+def test_a_number_that_disagrees_is_refused_without_being_shown():
+    with pytest.raises(Refused) as within:
+        load(REGISTER.replace("Example,,G2", "Example,QQ999999A,G2"), "options.csv")
+    load(REGISTER, "options.csv")
+    with pytest.raises(Refused) as later:
+        load(REGISTER.replace("QQ123458C", "QQ999999A"), "options.csv")
+    for refusal in (within, later):
+        assert "QQ" not in str(refusal.value).upper()

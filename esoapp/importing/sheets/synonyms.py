@@ -14,7 +14,7 @@ def _counted(word: str) -> str:
 
 
 _LEAVING_DATE = "leaving date, leave date, date of leaving, date left, leaver date, termination date"
-_NI_NUMBER = "national insurance no, ni no, nino, ni"
+_NI_NUMBER = "national insurance no, ni no, nino"
 _TREATMENT = "leaver treatment, good/bad leaver, good or bad leaver"
 _LEAVING_REASON = "leaving reason, leaver reason, termination reason, reason for termination"
 
@@ -92,7 +92,8 @@ TABLE_HEADINGS = {
     "holders": {
         "second_name": "middle name, middle names",
         "last_name": "surname, family name",
-        "ni_number": _NI_NUMBER,
+        # In a register, "NI" alone is as likely to be the tax.
+        "ni_number": _NI_NUMBER + ", ni",
     },
     "leavers": {
         "date": _LEAVING_DATE
