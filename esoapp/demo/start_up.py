@@ -27,7 +27,7 @@ _SETTINGS = {
     "spreading": "months",
 }
 _ESTIMATES = {"volatility": Fraction(3, 5), "rate": Fraction(1, 25)}
-_VALUATION = "The shares are not quoted, so their price is derived from the latest funding round by the option pricing method."
+_VALUATION = "The shares are not quoted, so their price is derived from the latest funding round."
 # Each holder's names, and their options in the first year and in the second.
 _HOLDERS = (
     ("Ada", "Sample", 120_000, 0),

@@ -83,6 +83,8 @@ def test_the_grant_form_asks_only_what_applies_and_works_by_keyboard(demo_user, 
     expect(page.get_by_label("Exercise price")).to_have_count(0)
     expect(page.get_by_label("Cliff (months)")).to_be_hidden()
     page.get_by_label("It vests").press("End")
+    # The last choice is an exit, and instalments come before it.
+    page.keyboard.press("ArrowUp")
     expect(page.get_by_label("Cliff (months)")).to_be_visible()
     fill(page, {"Reference": "By keyboard", "Grant date": "31/13/2024", "Holders": "K1,1200"})
     fill(
