@@ -12,7 +12,7 @@ from typing import Any
 from django.db import migrations
 from django.db.migrations.operations.base import Operation
 from django.db.migrations.state import ProjectState
-from django.db.migrations.utils import resolve_relation
+from django.db.migrations.utils import resolve_relation  # type: ignore[attr-defined]
 
 _ADDITIONS = (migrations.CreateModel, migrations.AddField, migrations.AddIndex, migrations.AddConstraint)
 _ModelKey = tuple[str, str]

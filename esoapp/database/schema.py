@@ -68,5 +68,5 @@ def rebuild_at(migrations: Iterable[tuple[str, str]]) -> Apps:
         for names in [", ".join(tables)] if connection.vendor == "postgresql" else tables:
             cursor.execute(f"DROP TABLE {names}")
     MigrationRecorder(connection).flush()
-    executor = MigrationExecutor(connection, group_additions)
+    executor = MigrationExecutor(connection, group_additions)  # type: ignore[arg-type]
     return executor.migrate(sorted(migrations)).apps

@@ -50,7 +50,7 @@ class Intragroup:
         recharged = self.recharged_on(basis)
         if measure == "recharged":
             return recharged
-        return np.maximum(recharged - self.repayable_on(basis), 0)
+        return np.asarray(np.maximum(recharged - self.repayable_on(basis), 0))
 
     def assigned(self, measure: str) -> AssignedAmounts:
         """The same by assignment. It is empty where the lines' amounts are simply shared by service."""

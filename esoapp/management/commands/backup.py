@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
+from esoapp.backups.contents import BackupContents
 from esoapp.backups.everything import back_up_everything
 from esoapp.backups.saving import back_up
 from esoapp.companies.registry import has_many_companies, with_company

@@ -1,5 +1,7 @@
 """Showing how pasted rows are read, while they are typed."""
 
+from typing import Any
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -9,7 +11,7 @@ from esoapp.web.grants.all_employee import GIVEN
 from esoapp.web.grants.pasted import COLUMNS, SAVER_COLUMNS, HoldersField, read_pasted
 from esoapp.web.grants.sip_purchases import PURCHASE_COLUMNS
 
-_LAYOUTS = (COLUMNS, (*COLUMNS, "tranche"), SAVER_COLUMNS, PURCHASE_COLUMNS)
+_LAYOUTS: tuple[tuple[Any, ...], ...] = (COLUMNS, (*COLUMNS, "tranche"), SAVER_COLUMNS, PURCHASE_COLUMNS)
 
 
 @allow(Right.PREPARE)
