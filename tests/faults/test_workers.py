@@ -48,6 +48,13 @@ def start_worker(site):
         worker.die()
 
 
+ONE_STEP = """
+from itertools import count
+from esoapp.jobs.running import work_until_idle
+work_until_idle(stopping=count().__next__)
+"""
+
+
 def ask_for_a_value(person, grant):
     """Records a grant with no value. Returns the page that watches its job."""
     assert "Imported" in confirm(person, upload(person, awards(grant, 2, fair_value=""))).text
@@ -65,6 +72,8 @@ def assert_valued_once(site, *grants):
 def test_workers_killed_while_valuing_and_while_storing(site, person, start_worker):
     ask_for_a_value(person, "Killed")
     before = site.database.book()
+    # Planning reads every table that valuing does, so it is done before the trap is set.
+    site.run("shell", "--no-imports", "--command", ONE_STEP)
     for stage, trap in (("work", ("assumption", True)), ("finish", ("valuation",))):
         with site.database.trap(*trap) as caught:
             worker = start_worker()
