@@ -201,7 +201,10 @@ def test_an_earlier_leaver_cannot_take_units_that_are_recorded_as_lapsed():
 
 @pytest.mark.parametrize(
     ("advice", "book"),
-    [("a cancellation", {"awards": {"scheme": "saye"}}), ("an outcome", {"conditions": condition("market")})],
+    [
+        ("a cancellation", {"awards": {"scheme": "saye", "tax_market_value": 2}}),
+        ("an outcome", {"conditions": condition("market")}),
+    ],
 )
 def test_a_forfeiture_that_is_probably_another_event_is_warned_of(advice, book):
     (warning,) = enter_award(**book, lapses=lapse()).warnings

@@ -127,7 +127,8 @@ def test_only_events_that_can_happen_are_offered(preparer, plans):
         groups = preparer.get(link("choose_event", **about)).context["groups"]
         return {kind.name for kinds in groups.values() for kind, _ in kinds}
 
-    assert offered() == set(KINDS)
+    # No grant waits for an exit.
+    assert offered() == set(KINDS) - {"expected-exit"}
     assert set(KINDS) - offered(grant="LTIP") == {
         "sip-withdrawal",
         "saver-stops",

@@ -53,3 +53,8 @@ def subject_of(grant: str | None, holder: str | None) -> EventSubject | None:
     its_tranches = visible_facts(TRANCHES).filter(grant__reference=grant).order_by("tranche")
     own = list(as_rows(TRANCHES, its_tranches)) if grant else []
     return EventSubject(grant, holder, name, grants, own) if grants else None
+
+
+def any_awaits_exit() -> bool:
+    """Whether any grant vests, or can be exercised, only on an exit."""
+    return current_facts(CONDITIONS).filter(kind__in=EXIT_KINDS).exists()

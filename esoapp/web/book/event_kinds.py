@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from esoapp.register.queries.subjects import any_awaits_exit
 from esoapp.register.schema.definitions import Column, Row, Table
 from esoapp.register.tables.estimates import ESTIMATES, OUTCOMES
 from esoapp.register.tables.events import EXERCISES, LAPSES, LEAVERS, MOVES, TAX_EVENTS
@@ -36,6 +37,8 @@ class EventKind:
     settled: Row = field(default_factory=dict)
     # Given one of an `EventSubject`'s grants, whether this can happen to it.
     suits: Callable[[Row], Any] = lambda terms: True
+    # Whether the company has any grant that this could happen to, where few companies do.
+    is_offered: Callable[[], bool] = lambda: True
 
 
 def _ask(table: Table, *names: str, **changes: dict[str, Any]) -> list[Column]:
@@ -276,6 +279,7 @@ _KINDS = (
         _ask(ESTIMATES, "date", "exit_date", "exit_probable"),
         _ask(ESTIMATES, "grant", "tranche", "cohort"),
         suits=lambda terms: terms["awaits_exit"],
+        is_offered=any_awaits_exit,
     ),
     EventKind(
         "exit",

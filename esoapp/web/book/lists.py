@@ -46,7 +46,7 @@ def facts(request: HttpRequest, name: str) -> HttpResponse:
 
 def _adding(table: Table, query: dict[str, str]) -> str:
     """An event is asked about in its own words, and anything else by its columns."""
-    match kinds_of(table):
+    match [kind for kind in kinds_of(table) if kind.is_offered()]:
         case []:
             return link("add_fact", table.name, **query) if table.name in TABLES else ""
         case [kind]:

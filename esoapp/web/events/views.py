@@ -24,7 +24,7 @@ def choose_event(request: HttpRequest) -> HttpResponse:
     subject, groups = _subject(request), defaultdict(list)
     query = {"grant": subject.grant, "holder": subject.holder, "next": return_url(request, "") or None}
     for kind in KINDS.values():
-        possible = not subject.grants or any(map(kind.suits, subject.grants))
+        possible = any(map(kind.suits, subject.grants)) if subject.grants else kind.is_offered()
         wanted = kind.table.name == query_parameter(request, "table") or not query_parameter(request, "table")
         wanted &= can_change_table(kind.table.name)
         if possible and wanted and (not subject.holder or "holder" in kind.table.by_name):

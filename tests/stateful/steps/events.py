@@ -60,6 +60,8 @@ def record_event(kind, user):
         terms = new_terms(user, award)
         row = {name: cell for name, cell in row.items() if name not in terms}
         row |= {column.name: terms[column.name] for column in kind.columns if column.name in terms}
+    if kind.name == "expected-exit":
+        row |= {"exit_date": row["date"] + timedelta(days=400)}
     if kind.name == "replacement":
         row |= {"replaced_by": _replacement(user, award, row["date"])}
     row = {c.name: likely_cell(user, c, award) for c in kind.columns if c.required} | row
