@@ -65,6 +65,5 @@ SCHEME_CHECKS = Definition(
     "Awards over the limits of EMI, CSOP, SAYE or SIP, and EMI notices still to send.",
     _build,
     dated=False,
-    in_audit_pack=False,
     groups=(),
 )
