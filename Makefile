@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # With this set, each of the many processes that the tests start would compile every library afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test coverage stateful check bench
+.PHONY: run test test-slow coverage stateful check bench
 
 run: .venv/installed  ## Serve the demo company; PORT=9000 picks another port
 	@$(BIN)/esoapp demo $(if $(PORT),--port $(PORT))
 
 test: .venv/installed-dev  ## ARGS are passed to pytest
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: .venv/installed-dev  ## Killed servers, books of earlier releases, and every page's accessibility
+	$(PYTEST) -m slow $(ARGS)
 
 coverage:  ## The tests, measured; fails below the floor in pyproject.toml
 	$(MAKE) test ARGS="$(ARGS) --cov"

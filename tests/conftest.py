@@ -63,10 +63,15 @@ UNMEASURED = (
 )
 
 
+# These kill servers, upgrade old books, or open every page in a browser. `make test` leaves them to `make test-slow`.
+SLOW = ("tests/faults/", "tests/stored_books/", "tests/browser/test_craft.py")
+
+
 def pytest_addoption(parser):
     parser.addoption("--database-only", action="store_true", help="only the tests that use the test database")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """The others would do just the same again on a second database."""
 
@@ -79,6 +84,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.nodeid.startswith(UNMEASURED):
             item.add_marker("no_cover")
+        if item.nodeid.startswith(SLOW):
+            item.add_marker("slow")
     if config.getoption("database_only"):
         config.hook.pytest_deselected(items=[item for item in items if not uses_it(item)])
         items[:] = filter(uses_it, items)

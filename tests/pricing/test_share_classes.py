@@ -39,7 +39,7 @@ def by_trial(classes, exits):
     for rank in sorted({each.seniority or 99 for each in classes if each.preference}):
         equals = [n for n, each in enumerate(classes) if each.preference and (each.seniority or 99) == rank]
         owed = sum(classes[n].shares * classes[n].preference for n in equals)
-        paid[equals] *= np.clip(left / owed, 0, 1)
+        paid[equals] *= np.clip(left / owed, 0, 1) if owed else 1
         left = left - owed
     return paid.T
 

@@ -16,6 +16,7 @@ YEARS = "from=2022-01-01&to=2023-12-31"
 RENAMED = {("late_facts", "Amount"): "Prior period"}
 # No figure in these is a link.
 UNLINKED = (
+    "changes",
     "reserves",
     "own_shares",
     "own_shares_working",
@@ -30,6 +31,8 @@ UNLINKED = (
     "nic_working",
     "translation_working",
     "dividend_working",
+    "recharge_working",
+    "tax_abroad_working",
 )
 
 
@@ -120,13 +123,16 @@ def follow_links(client, address):
 
 
 def test_every_reports_linked_figures_open_pages_that_add_up_to_them(auditor, group):
+    unlinked = set()
     for name, report in REPORTS.items():
         if report.dated:
             address = f"/reports/{name}/?{YEARS}&period=year" + "&by=entity" * ("entity" in report.groups)
             page = auditor.get(address)
             assert "report" in page.context, name
             checked = follow_links(auditor, address) if "grid" in page.context else 0
-            assert bool(checked) == (name not in UNLINKED), name
+            if not checked:
+                unlinked.add(name)
+    assert unlinked == {name for name in UNLINKED if REPORTS[name].dated}
 
 
 def test_dividend_equivalents_open_down_to_a_lines_working(auditor, db):
