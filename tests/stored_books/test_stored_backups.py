@@ -84,6 +84,9 @@ def test_an_export_is_imported_whole_and_stands_where_the_last_close_did(release
     ] == []
     with ZipFile(stored / "export.zip") as archive:
         counts = {Path(name).stem: len(csv_rows(archive.read(name).decode())) for name in archive.namelist()}
+        if "holders" in counts:
+            # Each holder's name comes with their awards, whether or not that file adds details for HMRC.
+            counts["holders"] = len({row["holder"] for row in csv_rows(archive.read("awards.csv").decode())})
     counts["lines"] = counts.pop("awards")
     assert {table: receipt.added[table] for table in counts} == counts
     assert not import_files(files, author()).changed

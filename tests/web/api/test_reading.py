@@ -89,7 +89,7 @@ def test_a_slip_in_a_parameter_is_refused_and_never_gives_other_figures(program)
         "only=entity=Nrth": ("unknown_filter", None, None),
         "to=2022-06-30": ("repeated", None, "to"),
         "period=week": ("not_a_choice", None, "period"),
-        "as_of=99": ("after_latest_change", None, "as_of"),
+        "as_of=99999999": ("after_latest_change", None, "as_of"),
         "page_size=5001": ("not_as_schema", None, "page_size"),
     }
     for slip, problem in slips.items():
