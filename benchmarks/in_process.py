@@ -6,10 +6,10 @@ import sys
 import time
 from datetime import date
 
-import django
 from dateutil.relativedelta import relativedelta
 
 from benchmarks.scale import FOLLOWING
+from esoapp.cli import start_django
 from esoapp.database.context import FIRST_BOOK, book_required, use_book
 
 
@@ -131,7 +131,8 @@ def check() -> None:
 
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "esoapp.settings"
-    django.setup()
+    # As the server starts, or a page would be timed with pauses for garbage that no user meets.
+    start_django()
     with book_required(), use_book(FIRST_BOOK):
         if sys.argv[1] == "pages":
             pages()

@@ -30,8 +30,6 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "esoapp.settings"
     # Or Python would search every module for garbage on its way out.
     atexit.register(gc.freeze)
-    # At the usual 700 new objects, it would keep searching those that have only just been imported or read.
-    gc.set_threshold(20_000)
     from esoapp.database.context import book_required
 
     with book_required():
@@ -84,7 +82,7 @@ def _dispatch(arguments: list[str]) -> None:
     if _HELP.issuperset(arguments):
         print(overview())
         return
-    _start_django()
+    start_django()
     name = arguments[0]
     if name not in get_commands() and name not in _HELP:
         like = "".join(f" Did you mean {match}?" for match in get_close_matches(name, command_names(), n=1))
@@ -129,13 +127,15 @@ def _stop_tidily() -> None:
             signal.signal(stop, signal.default_int_handler)
 
 
-def _start_django() -> None:
-    """Modules last as long as the process does, so searching them for garbage only slows the command."""
+def start_django() -> None:
+    """Sets Django up. Modules last as long as the process, so searching them for garbage would only slow it."""
     import django
     from django.apps import apps
 
     if apps.ready:
         return
+    # At the usual 700 new objects, it would keep searching those that have only just been imported or read.
+    gc.set_threshold(20_000)
     gc.disable()
     try:
         django.setup()
